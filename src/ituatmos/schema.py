@@ -1,0 +1,198 @@
+"""Every variable's name, unit and CF attributes: the one data model."""
+
+from collections.abc import Iterable
+from enum import IntEnum, IntFlag
+from typing import Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+
+
+class Quantity(NamedTuple):
+    units: str | None
+    long_name: str
+    standard_name: str | None = None
+    label: str | None = None
+    """The unit as engineers write it, where CF's spelling differs."""
+
+
+class Origin(IntEnum):
+    DATA = 0
+    REFERENCE = 1
+    EXTRAPOLATED = 2
+    MISSING = 3
+
+
+class Quality(IntFlag):
+    NOT_RECORDED = 1
+    HUMIDITY_NOT_RECORDED = 2
+    DAMAGED = 4
+    PRESSURE_OUT_OF_ORDER = 8
+    NOT_HYDROSTATIC = 16
+
+
+def _refractivity(long_name: str) -> Quantity:
+    return Quantity("1e-6", long_name, label="N-units")
+
+
+def _gradient(long_name: str) -> Quantity:
+    return Quantity("1e-6 km-1", long_name, label="N-units/km")
+
+
+def _decibels(long_name: str) -> Quantity:
+    return Quantity("dB", long_name)
+
+
+QUANTITIES: dict[str, Quantity] = {
+    # Where and when
+    "lat": Quantity("degrees_north", "latitude", "latitude", "°N"),
+    "lon": Quantity("degrees_east", "longitude", "longitude", "°E"),
+    "month": Quantity("1", "month of the year", label=""),
+    "hour": Quantity("h", "hour of the day, UTC", label="UTC"),
+    "time": Quantity(None, "time, UTC", "time", "UTC"),
+    "percent": Quantity("%", "percentage of an average year"),
+    "level": Quantity("1", "level, from the lowest up", label=""),
+    "altitude": Quantity("km", "altitude above sea level", "altitude"),
+    "station": Quantity(None, "WMO station code"),
+    "site": Quantity(None, "site name"),
+    "name": Quantity(None, "station name"),
+    "country": Quantity(None, "country code of the station list"),
+    "surface_altitude": Quantity("km", "altitude of the ground", "surface_altitude"),
+    "distance": Quantity("km", "great-circle distance to the station"),
+    # The air
+    "pressure": Quantity("hPa", "total pressure", "air_pressure"),
+    "dry_pressure": Quantity("hPa", "dry-air pressure"),
+    "vapour_pressure": Quantity("hPa", "water vapour pressure", "water_vapor_partial_pressure_in_air"),
+    "temperature": Quantity("K", "temperature", "air_temperature"),
+    "vapour_density": Quantity("g m-3", "water vapour density", "mass_concentration_of_water_vapor_in_air", "g/m³"),
+    "relative_humidity": Quantity("%", "relative humidity", "relative_humidity"),
+    "origin": Quantity(None, "origin of pressure and temperature"),
+    "vapour_origin": Quantity(None, "origin of vapour density"),
+    "quality": Quantity(None, "quality of the recorded row"),
+    "suspect_above": Quantity("km", "lowest level whose recorded pressure is not hydrostatic"),
+    # Refractivity
+    "refractivity": _refractivity("refractivity"),
+    "dry_refractivity": _refractivity("dry term of refractivity"),
+    "wet_refractivity": _refractivity("wet term of refractivity"),
+    "modified_refractivity": Quantity("1e-6", "modified refractivity", label="M-units"),
+    "gradient_1km": _gradient("refractivity gradient over the lowest 1 km"),
+    "gradient_65m": _gradient("refractivity gradient over the lowest 65 m"),
+    # Ducts
+    "surface_duct_occurrence": Quantity("%", "occurrence of surface ducts"),
+    "surface_duct_strength": Quantity("1e-6", "strength of the surface duct", label="M-units"),
+    "surface_duct_thickness": Quantity("km", "thickness of the surface duct"),
+    "elevated_duct_occurrence": Quantity("%", "occurrence of elevated ducts"),
+    "elevated_duct_strength": Quantity("1e-6", "strength of the elevated duct", label="M-units"),
+    "elevated_duct_thickness": Quantity("km", "thickness of the elevated duct"),
+    "elevated_duct_base": Quantity("km", "height of the elevated duct's base above the ground"),
+    "elevated_duct_max_m_height": Quantity("km", "height of the elevated duct's maximum M above the ground"),
+    # Fitted parameters of GJB 1655A's models
+    "base_altitude": Quantity("km", "altitude at which the model starts"),
+    "surface_refractivity": _refractivity("refractivity at the base"),
+    "lapse": _gradient("fall of refractivity over the lowest 1 km"),
+    "decay": Quantity("km-1", "exponential decay of refractivity", label="1/km"),
+    "middle_decay": Quantity("km-1", "decay of refractivity from 1 km up to 9 km altitude", label="1/km"),
+    "upper_decay": Quantity("km-1", "decay of refractivity above 9 km", label="1/km"),
+    "refractivity_9km": _refractivity("refractivity at 9 km"),
+    "surface_dry_refractivity": _refractivity("Hopfield's dry term at the base"),
+    "surface_wet_refractivity": _refractivity("Hopfield's wet term at the base"),
+    "dry_top": Quantity("km", "altitude at which Hopfield's dry term vanishes"),
+    "wet_top": Quantity("km", "altitude at which Hopfield's wet term vanishes"),
+    "residual": _refractivity("root-mean-square residual of the fit"),
+    # Columns and paths
+    "integrated_water_vapour": Quantity(
+        "kg m-2", "integrated water vapour", "atmosphere_mass_content_of_water_vapor", "kg/m²"
+    ),
+    "zenith_hydrostatic_delay": Quantity("m", "zenith hydrostatic delay"),
+    "zenith_wet_delay": Quantity("m", "zenith wet delay"),
+    "zenith_total_delay": Quantity("m", "zenith total delay"),
+    "frequency": Quantity("GHz", "frequency", "radiation_frequency"),
+    "elevation": Quantity("degree", "apparent elevation", label="°"),
+    "start": Quantity("km", "altitude at which the path starts"),
+    "end": Quantity("km", "altitude at which the path ends"),
+    "attenuation": _decibels("gaseous attenuation"),
+    "oxygen_attenuation": _decibels("attenuation by oxygen and dry air"),
+    "vapour_attenuation": _decibels("attenuation by water vapour"),
+    "bending": Quantity("degree", "total bending of the ray", label="°"),
+    "excess_path": Quantity("m", "excess path length"),
+    # The standard atmosphere
+    "geopotential_height": Quantity("km", "geopotential height", "geopotential_height", "km′"),
+    "density": Quantity("kg m-3", "density of dry air", "air_density", "kg/m³"),
+    "temperature_ratio": Quantity("1", "temperature over its sea-level value", label=""),
+    "pressure_ratio": Quantity("1", "dry pressure over its sea-level value", label=""),
+    "density_ratio": Quantity("1", "density over its sea-level value", label=""),
+    "gravity": Quantity("m s-2", "acceleration of gravity", label="m/s²"),
+    "specific_weight": Quantity("N m-3", "specific weight", label="N/m³"),
+    "scale_height": Quantity("km", "pressure scale height"),
+    "number_density": Quantity("m-3", "number density", label="1/m³"),
+    "molar_mass": Quantity("kg kmol-1", "mean molar mass", label="kg/kmol"),
+    "mean_particle_speed": Quantity("m s-1", "mean particle speed", label="m/s"),
+    "mean_free_path": Quantity("m", "mean free path"),
+    "collision_frequency": Quantity("s-1", "collision frequency", label="1/s"),
+    "speed_of_sound": Quantity("m s-1", "speed of sound", "speed_of_sound_in_air", "m/s"),
+    "dynamic_viscosity": Quantity("Pa s", "dynamic viscosity"),
+    "kinematic_viscosity": Quantity("m2 s-1", "kinematic viscosity", label="m²/s"),
+    "thermal_conductivity": Quantity("W m-1 K-1", "thermal conductivity", label="W/(m K)"),
+}
+
+STATE = ("pressure", "temperature", "vapour_density")
+
+NATIVE_VALUES = "native_values"
+"""Attribute of `hour` and `percent`: what the whole dataset has, so that a part knows its gaps."""
+
+FORMAT_VERSION = 1
+FORMAT_VERSION_ATTRIBUTE = "ituatmos_format_version"
+
+PHYSICAL_RANGES: dict[str, tuple[float, float]] = {
+    "altitude": (-1.0, 100.0),
+    "pressure": (0.0, 1150.0),
+    "temperature": (150.0, 340.0),
+    "vapour_density": (0.0, 60.0),
+    "relative_humidity": (0.0, 110.0),
+    "wet_refractivity": (0.0, 300.0),
+    "gradient_1km": (-500.0, 300.0),
+    "gradient_65m": (-5000.0, 3000.0),
+    "surface_duct_occurrence": (0.0, 100.0),
+    "elevated_duct_occurrence": (0.0, 100.0),
+    "surface_duct_strength": (0.0, 300.0),
+    "elevated_duct_strength": (0.0, 300.0),
+    "surface_duct_thickness": (0.0, 10.0),
+    "elevated_duct_thickness": (0.0, 10.0),
+    "elevated_duct_base": (0.0, 15.0),
+    "elevated_duct_max_m_height": (0.0, 15.0),
+}
+"""Bounds that no recorded value on Earth should pass."""
+
+
+def _flags(kind: str, members: Iterable[Origin | Quality]) -> dict[str, Any]:
+    members = list(members)
+    return {
+        kind: np.array(members, dtype=np.int8),
+        "flag_meanings": " ".join(str(member.name).lower() for member in members),
+    }
+
+
+_EXTRA_ATTRIBUTES: dict[str, dict[str, Any]] = {
+    "altitude": {"positive": "up"},
+    "temperature": {"units_metadata": "temperature: on_scale"},
+    "origin": _flags("flag_values", Origin),
+    "vapour_origin": _flags("flag_values", Origin),
+    "quality": _flags("flag_masks", Quality),
+}
+
+
+def attributes(name: str) -> dict[str, Any]:
+    """The CF attributes of a variable. A name outside the model gets only a long name."""
+    quantity = QUANTITIES.get(name, Quantity(None, name))
+    known = {key: getattr(quantity, key) for key in ("long_name", "standard_name", "units")}
+    return {key: value for key, value in known.items() if value} | _EXTRA_ATTRIBUTES.get(name, {})
+
+
+def variable(name: str, dims: Any, values: Any, **extra: Any) -> xr.Variable:
+    return xr.Variable(dims, values, attributes(name) | extra)
+
+
+def unit_label(name: str) -> str:
+    """The unit for a table's heading or an axis."""
+    quantity = QUANTITIES.get(name, Quantity(None, name))
+    return (quantity.units or "") if quantity.label is None else quantity.label

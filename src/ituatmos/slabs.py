@@ -1,0 +1,18 @@
+"""Cutting an array that may not fit in memory into pieces that do."""
+
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+
+
+def slabs(shape: Sequence[int], limit: int, units: Sequence[int] | None = None) -> Iterator[tuple[slice, ...]]:
+    """Boxes of at most `limit` elements, cutting the leading axes first and only at multiples of `units`."""
+    steps = list(shape)
+    for axis, unit in enumerate(units or [1] * len(shape)):
+        across = math.prod(steps[:axis] + steps[axis + 1 :])
+        steps[axis] = min(steps[axis], max(limit // max(across, 1) // unit, 1) * unit)
+    cuts = (
+        [slice(start, min(start + step, size)) for start in range(0, size, max(step, 1))]
+        for size, step in zip(shape, steps, strict=True)
+    )
+    return itertools.product(*cuts)

@@ -1,0 +1,112 @@
+"""What all formulas share: checking arguments, and broadcasting over DataArrays."""
+
+import functools
+from collections.abc import Callable, Collection, Iterator
+from typing import Any, ParamSpec, TypeAlias
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike, NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Indices: TypeAlias = NDArray[np.intp]
+Values: TypeAlias = ArrayLike | xr.DataArray
+P = ParamSpec("P")
+
+CACHE_BLOCK = 16_384
+"""Elements per step of a long calculation, so that its temporaries stay in the processor's cache."""
+
+
+def as_floats(values: Any, name: str) -> Floats:
+    if not isinstance(values, xr.DataArray) and (hasattr(values, "unit") or hasattr(values, "magnitude")):
+        raise ValueError(f"{name} carries a unit, which would be ignored; pass plain numbers")
+    if isinstance(values, np.ma.MaskedArray):
+        values = np.ma.filled(values.astype(np.float64), np.nan)
+    try:
+        if values is None:
+            raise TypeError
+        return np.asarray(values, dtype=np.float64)
+    except (TypeError, ValueError):
+        raise ValueError(f"{name} must be a number or an array of numbers; got {values!r:.60}") from None
+
+
+def extremes(values: Floats) -> tuple[float, float]:
+    """The least and greatest value, ignoring NaN; (inf, -inf) if there is none."""
+    return (
+        float(np.fmin.reduce(values, axis=None, initial=np.inf)),
+        float(np.fmax.reduce(values, axis=None, initial=-np.inf)),
+    )
+
+
+def within(values: Any, name: str, low: float, high: float, unit: str, hint: str = "") -> Floats:
+    """`values` as floats, if all lie from `low` to `high`. NaN passes."""
+    array = as_floats(values, name)
+    least, greatest = extremes(array)
+    if least < low or greatest > high:
+        span = f"at least {low:g}" if high == np.inf else f"from {low:g} to {high:g}"
+        found = least if least < low else greatest
+        raise ValueError(f"{name} must be {span} {unit}".rstrip() + f"; got {found:.10g}{hint}")
+    return array
+
+
+def kelvin(values: Any, name: str = "temperature") -> Floats:
+    return within(values, name, 100, np.inf, "K", ", which looks like °C: add 273.15")
+
+
+def hectopascals(values: Any, name: str = "pressure") -> Floats:
+    array = within(values, name, 0, np.inf, "hPa")
+    return within(array, name, 0, 2000, "hPa", ", which looks like Pa: divide by 100")
+
+
+def kilometres(values: Any, low: float, high: float, name: str = "altitude") -> Floats:
+    array = as_floats(values, name)
+    hint = " (heights are in km, not m)" if extremes(array)[1] > high else ""
+    return within(array, name, low, high, "km", hint)
+
+
+def latitudes(values: Any) -> Floats:
+    return within(values, "lat", -90, 90, "degrees")
+
+
+def months(values: Any) -> Floats:
+    array = within(values, "month", 1, 12, "")
+    if np.any(array % 1 > 0):
+        raise ValueError("month must be a whole number from 1 to 12; use time= for a date between months")
+    return array
+
+
+def check_choice(name: str, value: Any, options: Collection[Any]) -> None:
+    if not (value is None or np.isscalar(value)) or value not in options:
+        raise ValueError(f"{name} must be one of {', '.join(map(repr, options))}; got {value!r}")
+
+
+def blocks(length: int, size: int = CACHE_BLOCK) -> Iterator[slice]:
+    size = max(size, 1)
+    return (slice(start, min(start + size, length)) for start in range(0, length, size))
+
+
+def elementwise(formula: Callable[P, Any]) -> Callable[P, Any]:
+    """Let a NumPy formula take DataArrays, which broadcast by name and stay lazy on dask."""
+
+    @functools.wraps(formula)
+    def wrapper(*args: P.args, **kwargs: P.kwargs) -> Any:
+        given: dict[Any, Any] = dict(enumerate(args)) | kwargs
+        if not any(isinstance(value, xr.DataArray) for value in given.values()):
+            return np.asarray(formula(*args, **kwargs))[()]
+        keys = [key for key, value in given.items() if isinstance(value, xr.DataArray) or np.ndim(value)]
+
+        def on_arrays(*arrays: Any) -> Any:
+            filled = given | dict(zip(keys, arrays, strict=True))
+            return formula(*(filled[i] for i in range(len(args))), **{key: filled[key] for key in kwargs})
+
+        result = xr.apply_ufunc(
+            on_arrays,
+            *(given[key] if isinstance(given[key], xr.DataArray) else np.asarray(given[key]) for key in keys),
+            dask="parallelized",
+            output_dtypes=[np.float64],
+            keep_attrs=True,
+        )
+        result.name, result.attrs = None, {}
+        return result
+
+    return wrapper

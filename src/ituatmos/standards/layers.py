@@ -1,0 +1,118 @@
+"""P.676's exponentially growing layers, and a quadrature that stands in for their sum.
+
+Paths have different numbers of layers, so the points of many paths lie end to end in flat arrays.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .arrays import Floats, Indices
+
+_GROWTH = 0.01
+_FIRST_THICKNESS = 1e-4
+_LAYERS_TO_SPACE = 922
+_TOP_OF_LAST_LAYER = _FIRST_THICKNESS * np.expm1(_LAYERS_TO_SPACE * _GROWTH) / np.expm1(_GROWTH)
+
+
+class Points(NamedTuple):
+    """Where to evaluate the air along each path, and the thickness (km) that each point stands for."""
+
+    path: Indices
+    altitude: Floats
+    thickness: Floats
+    first: Indices
+    """The position of each path's first point."""
+
+    @property
+    def last(self) -> Indices:
+        return np.append(self.first[1:], self.path.size) - 1
+
+    def total(self, values: Floats) -> Floats:
+        """Sum the last axis path by path."""
+        return np.add.reduceat(values, self.first, axis=-1)
+
+
+def _spread(counts: Indices) -> tuple[Indices, Indices, Indices]:
+    """For groups of `counts` members: each member's group, its place in it, and where each group starts."""
+    first = np.cumsum(counts) - counts
+    group = np.repeat(np.arange(counts.size), counts)
+    return group, np.arange(group.size) - first[group], first
+
+
+def _thickest_slab(altitude: Floats) -> Floats:
+    """What two Gauss points can span (km): little where vapour falls fast, more in the thin air above."""
+    return np.interp(altitude, (0, 10, 20, 50), (1.5, 1.5, 4, 7))
+
+
+class Layers:
+    """The layers from `start` to `end` (km) of each path. An infinite `end` is space."""
+
+    def __init__(self, start: Floats, end: Floats) -> None:
+        whole = (start == 0) & np.isinf(end)
+        end = np.where(whole, _TOP_OF_LAST_LAYER, np.minimum(end, 100))
+        # The layer index has no value below sea level, so such a span is counted as if it began at 0.
+        shift = np.minimum(start, 0)
+        lower, upper = (
+            np.log1p((height - shift) * np.expm1(_GROWTH) / _FIRST_THICKNESS) / _GROWTH for height in (start, end)
+        )
+        count = np.maximum(np.ceil(upper) - np.floor(lower), 1)
+        self.start, self.end = start, end
+        self.count = np.where(whole, _LAYERS_TO_SPACE, count).astype(np.intp)
+        self._scale = (end - start) / np.expm1(self.count * _GROWTH)
+
+    def _base(self, path: Indices, layer: Indices) -> Floats:
+        return self.start[path] + self._scale[path] * np.expm1(layer * _GROWTH)
+
+    def _thickness(self, path: Indices, layer: Indices) -> Floats:
+        return self._scale[path] * np.expm1(_GROWTH) * np.exp(layer * _GROWTH)
+
+    def _middle(self, path: Indices, layer: Indices) -> Floats:
+        return self._base(path, layer) + self._thickness(path, layer) / 2
+
+    def _middles_up_to(self, path: Indices, altitude: Floats) -> Indices:
+        growth = ((altitude - self.start[path]) / self._scale[path] + 1) * 2 / (1 + np.exp(_GROWTH))
+        return np.clip(np.floor(np.log(growth) / _GROWTH).astype(np.intp) + 1, 0, self.count[path])
+
+    def middles(self) -> Points:
+        """Every layer, at its middle."""
+        path, layer, first = _spread(self.count)
+        return Points(path, self._middle(path, layer), self._thickness(path, layer), first)
+
+    def quadrature(self, joints: Floats) -> Points:
+        """A few points whose weighted sum is that over `middles`, for air that is smooth between `joints`.
+
+        The layers between two joints become one slab with two points, placed to match the mean and variance
+        of the layers' middles. That follows the layer sum even where the air jumps, which a plain Gauss rule
+        would not. The first and last layer stay as they are: they fix the refractive index at the ends.
+        """
+        path, lowest, past = self._slabs(joints)
+        base, top = self._base(path, lowest), self._base(path, past)
+        thickness = top - base
+        cubes = self._thickness(path, lowest) ** 3 * np.expm1(3 * _GROWTH * (past - lowest))
+        spread = np.sqrt(np.maximum(thickness**2 - cubes / np.expm1(3 * _GROWTH) / thickness, 0) / 12)
+
+        counts = np.minimum(past - lowest, 2)
+        slab, place, first = _spread(counts)
+        altitude = ((base + top) / 2)[slab] + spread[slab] * (2 * place - 1)
+        altitude = np.clip(altitude, self._middle(path, lowest)[slab], self._middle(path, past - 1)[slab])
+        return Points(path[slab], altitude, (thickness / counts)[slab], first[lowest == 0])
+
+    def _slabs(self, joints: Floats) -> tuple[Indices, Indices, Indices]:
+        """Runs of layers, as their path, their lowest layer and the layer past their highest."""
+        every = np.arange(self.count.size)
+        low, high = self._middle(every, 0 * every)[:, None], self._base(every, self.count - 1)[:, None]
+        high = np.maximum(low, high)
+        cuts = np.sort(np.hstack([low, np.fmin(np.fmax(joints, low), high), high]), axis=1)
+        gaps = np.diff(cuts, axis=1)
+        pieces = np.ceil(gaps / _thickest_slab(cuts[:, :-1])).astype(np.intp).ravel()
+        gap, piece, _ = _spread(pieces)
+        path = gap // gaps.shape[1]
+        altitude = cuts[:, :-1].ravel()[gap] + gaps.ravel()[gap] * piece / pieces[gap]
+
+        stride = self.count.max() + 1
+        ends = [every * stride + layer for layer in (0, 1, self.count - 1, self.count)]
+        edges = np.sort(np.concatenate([path * stride + self._middles_up_to(path, altitude), *ends]))
+        path, layer = np.divmod(edges, stride)
+        starts = np.flatnonzero((path[1:] == path[:-1]) & (layer[1:] > layer[:-1]))
+        return path[starts], layer[starts], layer[starts + 1]

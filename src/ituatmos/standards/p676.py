@@ -1,0 +1,54 @@
+"""ITU-R P.676-13 Annex 1: specific attenuation (dB/km) from 1 to 1000 GHz, line by line.
+
+`pressure` is total, as everywhere in the package. The Recommendation's p is the dry pressure:
+add the vapour pressure to it first.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from . import absorption
+from .arrays import Floats, Values, elementwise, hectopascals, kelvin, within
+from .p453 import vapour_pressure_from_vapour_density
+
+__all__ = [
+    "oxygen_specific_attenuation_from_frequency",
+    "specific_attenuation_from_frequency",
+    "vapour_specific_attenuation_from_frequency",
+]
+
+
+def _attenuation(
+    gas: Callable[..., Floats], frequency: Values, density: Values, temperature: Values, pressure: Values
+) -> Floats:
+    frequency = within(frequency, "frequency", 1, 1000, "GHz")
+    vapour = vapour_pressure_from_vapour_density(density, temperature)
+    dry = within(hectopascals(pressure) - vapour, "pressure less vapour pressure", 0, np.inf, "hPa")
+    frequency, *air = np.broadcast_arrays(frequency, dry, vapour, kelvin(temperature))
+    return gas(frequency.reshape(1, -1), *(values.ravel() for values in air)).reshape(frequency.shape)
+
+
+@elementwise
+def oxygen_specific_attenuation_from_frequency(
+    frequency: Values, vapour_density: Values, temperature: Values, pressure: Values
+) -> Floats:
+    """The 44 oxygen lines and the dry continuum (dB/km). GHz, g/m³, K and total hPa."""
+    return _attenuation(absorption.oxygen, frequency, vapour_density, temperature, pressure)
+
+
+@elementwise
+def vapour_specific_attenuation_from_frequency(
+    frequency: Values, vapour_density: Values, temperature: Values, pressure: Values
+) -> Floats:
+    """The 35 water vapour lines (dB/km). GHz, g/m³, K and total hPa."""
+    return _attenuation(absorption.water_vapour, frequency, vapour_density, temperature, pressure)
+
+
+@elementwise
+def specific_attenuation_from_frequency(
+    frequency: Values, vapour_density: Values, temperature: Values, pressure: Values
+) -> Floats:
+    """Oxygen and water vapour together (dB/km). GHz, g/m³, K and total hPa."""
+    air = (frequency, vapour_density, temperature, pressure)
+    return oxygen_specific_attenuation_from_frequency(*air) + vapour_specific_attenuation_from_frequency(*air)

@@ -1,0 +1,72 @@
+"""ITU-R P.835 Annex 1: the reference atmospheres, from -0.5 to 100 km of geometric height.
+
+Choose a `model` by name (the default is "global"), or give `lat` with `month` or `season`.
+`edition=7` interpolates in latitude between profiles that stand at 15°, 45° and 60°.
+"""
+
+import numpy as np
+
+from . import annex1
+from .annex1 import MODELS
+from .arrays import Floats, Values, elementwise, kilometres
+from .iso2533 import density_from_pressure
+from .us1976 import altitude_from_geopotential_height, geopotential_height_from_altitude
+
+__all__ = [
+    "MODELS",
+    "altitude_from_geopotential_height",
+    "dry_density_from_altitude",
+    "geopotential_height_from_altitude",
+    "pressure_from_altitude",
+    "temperature_from_altitude",
+    "vapour_density_from_altitude",
+]
+
+
+@elementwise
+def pressure_from_altitude(
+    altitude: Values,
+    model: str | None = None,
+    *,
+    lat: Values | None = None,
+    month: Values | None = None,
+    season: str | None = None,
+    edition: int = 6,
+) -> Floats:
+    """Total pressure (hPa): equations 3 and 5, or §2 to §4."""
+    return annex1.state(altitude, annex1.select(model, lat, month, season, edition), edition)[0]
+
+
+@elementwise
+def temperature_from_altitude(
+    altitude: Values,
+    model: str | None = None,
+    *,
+    lat: Values | None = None,
+    month: Values | None = None,
+    season: str | None = None,
+    edition: int = 6,
+) -> Floats:
+    """Temperature (K): equations 2 and 4, or §2 to §4."""
+    return annex1.state(altitude, annex1.select(model, lat, month, season, edition), edition)[1]
+
+
+@elementwise
+def vapour_density_from_altitude(
+    altitude: Values,
+    model: str | None = None,
+    *,
+    lat: Values | None = None,
+    month: Values | None = None,
+    season: str | None = None,
+    edition: int = 6,
+) -> Floats:
+    """Vapour density (g/m³): equation 6 until e/P falls to 2e-6 and that ratio above, or §2 to §4."""
+    return annex1.state(altitude, annex1.select(model, lat, month, season, edition), edition)[2]
+
+
+@elementwise
+def dry_density_from_altitude(altitude: Values) -> Floats:
+    """§1.3's approximate density of dry air (kg/m³): the sea-level value with a scale height of 6 km."""
+    altitude = kilometres(altitude, annex1.LOWEST, annex1.HIGHEST)
+    return density_from_pressure(1013.25, 288.15) * np.exp(-altitude / 6)

@@ -1,0 +1,43 @@
+"""The saturation pressure that P.453 and GJB 1655A share. They differ only in the enhancement factor."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from .arrays import Floats, check_choice
+
+ZERO_CELSIUS = 273.15
+PHASES = ("water", "ice", "auto")
+
+#                    a       b       c       d      in P.453's lettering
+_COEFFICIENTS = {
+    "water": (6.1121, 18.678, 257.14, 234.5),
+    "ice":   (6.1115, 23.036, 279.82, 333.7),
+}  # fmt: skip
+
+
+class Enhancement(NamedTuple):
+    """A, B and C of EF = 1 + 1e-4 (A + P (B + C t²))."""
+
+    water: tuple[float, float, float]
+    ice: tuple[float, float, float]
+
+
+def enhancement_factor(temperature: Floats, pressure: Floats, phase: str, table: Enhancement) -> Floats:
+    celsius = temperature - ZERO_CELSIUS
+    a, b, c = _for_phase(table._asdict(), phase, temperature)
+    return 1 + 1e-4 * (a + pressure * (b + c * celsius**2))
+
+
+def pure_saturation_pressure(temperature: Floats, phase: str, air_temperature: Floats) -> Floats:
+    """Saturation pressure (hPa) before enhancement. `air_temperature` decides the phase of "auto"."""
+    celsius = temperature - ZERO_CELSIUS
+    a, b, c, d = _for_phase(_COEFFICIENTS, phase, air_temperature)
+    return a * np.exp((b - celsius / d) * celsius / (celsius + c))
+
+
+def _for_phase(table: Mapping[str, tuple[float, ...]], phase: str, temperature: Floats) -> list[Floats]:
+    check_choice("phase", phase, PHASES)
+    frozen = temperature < ZERO_CELSIUS if phase == "auto" else phase == "ice"
+    return [np.where(frozen, ice, water) for water, ice in zip(table["water"], table["ice"], strict=True)]

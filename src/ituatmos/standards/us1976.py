@@ -1,0 +1,69 @@
+"""The temperature layers of the US Standard Atmosphere 1976, shared by ISO 2533 and P.835's global model."""
+
+import numpy as np
+
+from .arrays import Floats, Values, as_floats, elementwise
+
+EARTH_RADIUS = 6356.766
+STANDARD_GRAVITY = 9.80665
+MIXED_TOP = 86.0
+"""Geometric height (km) up to which the air is well mixed and the layers below apply."""
+
+BASE_HEIGHT, BASE_TEMPERATURE, TEMPERATURE_GRADIENT = np.array([
+    #  km'   K      K/km'
+    [  0, 288.15, -6.5],
+    [ 11, 216.65,  0.0],
+    [ 20, 216.65,  1.0],
+    [ 32, 228.65,  2.8],
+    [ 47, 270.65,  0.0],
+    [ 51, 270.65, -2.8],
+    [ 71, 214.65, -2.0],
+]).T.copy()  # fmt: skip
+
+# Every base is a whole km', so a table look-up replaces a search.
+_LAYER_BY_CEILING = np.maximum(np.searchsorted(BASE_HEIGHT, np.arange(86)) - 1, 0)
+_ISOTHERMAL = TEMPERATURE_GRADIENT == 0
+_POWER = np.where(_ISOTHERMAL, 0, 1 / np.where(_ISOTHERMAL, 1, TEMPERATURE_GRADIENT))
+_RATE = np.where(_ISOTHERMAL, 1 / BASE_TEMPERATURE, 0)
+
+
+@elementwise
+def geopotential_height_from_altitude(altitude: Values) -> Floats:
+    """Geopotential height (km') from geometric height (km); P.835 equation 1a."""
+    altitude = as_floats(altitude, "altitude")
+    return EARTH_RADIUS * altitude / (EARTH_RADIUS + altitude)
+
+
+@elementwise
+def altitude_from_geopotential_height(geopotential_height: Values) -> Floats:
+    """Geometric height (km) from geopotential height (km'); P.835 equation 1b."""
+    height = as_floats(geopotential_height, "geopotential_height")
+    return EARTH_RADIUS * height / (EARTH_RADIUS - height)
+
+
+@elementwise
+def gravity_from_altitude(altitude: Values) -> Floats:
+    """Standard gravity (m/s²) at a geometric height (km)."""
+    return STANDARD_GRAVITY * (EARTH_RADIUS / (EARTH_RADIUS + as_floats(altitude, "altitude"))) ** 2
+
+
+def mixed_layers(height: Floats, base_pressure: Floats, hydrostatic_constant: float) -> tuple[Floats, Floats]:
+    """Pressure and temperature at geopotential heights up to 85 km'. The constant is g/R in K/km'."""
+    with np.errstate(invalid="ignore"):  # NaN casts to some index, and still gives NaN.
+        layer = _LAYER_BY_CEILING.take(np.ceil(height).astype(np.intp), mode="clip")
+    rise = height - BASE_HEIGHT.take(layer)
+    base = BASE_TEMPERATURE.take(layer)
+    temperature = base + TEMPERATURE_GRADIENT.take(layer) * rise
+    integral = _POWER.take(layer) * np.log(temperature / base) + _RATE.take(layer) * rise
+    return base_pressure.take(layer) * np.exp(-hydrostatic_constant * integral), temperature
+
+
+def upper_temperature(altitude: Floats) -> Floats:
+    """Kinetic temperature (K) from 86 to 1000 km."""
+    along_ellipse = (np.clip(altitude, 91, 110) - 91) / 19.9429
+    from_120km = (altitude - 120) * (EARTH_RADIUS + 120) / (EARTH_RADIUS + altitude)
+    return np.select(
+        [altitude <= 91, altitude <= 110, altitude <= 120],
+        [186.8673, 263.1905 - 76.3232 * np.sqrt(1 - along_ellipse**2), 240 + 12 * (altitude - 110)],
+        1000 - 640 * np.exp(-0.01875 * from_120km),
+    )
