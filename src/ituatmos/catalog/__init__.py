@@ -1,0 +1,1 @@
+"""From catalog.yaml to verified files on disk."""

@@ -1,0 +1,111 @@
+"""The cache: one folder per dataset, which appears whole or not at all, with a manifest of its files."""
+
+import contextlib
+import hashlib
+import json
+import os
+import shutil
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from ..errors import DownloadError, FormatError
+from ..progress import note
+from .entries import SAMPLES, Entry
+from .search import Files, walk
+
+_MANIFEST = "manifest.json"
+_FORMAT_VERSION = 1
+
+
+def root() -> Path:
+    if chosen := os.environ.get("ITUATMOS_DATA_DIR"):
+        return Path(chosen).expanduser().absolute()
+    import pooch
+
+    return Path(pooch.os_cache("ituatmos"))
+
+
+def folder(entry: Entry) -> Path:
+    return SAMPLES if entry.shipped else root() / entry.name
+
+
+def sha256(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def manifest(place: Path) -> dict[str, Any]:
+    """What a cache folder says about itself; empty for a folder that was filled by hand."""
+    try:
+        recorded = json.loads((place / _MANIFEST).read_text(encoding="utf-8"))
+        version = int(recorded["ituatmos_cache_version"])
+    except (OSError, ValueError, KeyError, TypeError):
+        return {}
+    if version > _FORMAT_VERSION:
+        raise FormatError(f"{place} was written by a newer ituatmos (cache version {version}). Upgrade.")
+    return recorded
+
+
+def is_warm(entry: Entry) -> bool:
+    """Whether the dataset is in place. Sizes are compared; hashing is left to `verify`."""
+    place = folder(entry)
+    if not place.is_dir():
+        return False
+    if recorded := manifest(place):
+        sizes = {path.name: path.stat().st_size for path in walk(place)}
+        return all(sizes.get(name) == file["bytes"] for name, file in recorded["files"].items())
+    return any(entry.key(path.name) for path in walk(place))
+
+
+@contextlib.contextmanager
+def locked_workspace(entry: Entry) -> Iterator[Path]:
+    """An empty folder beside the dataset's own, held against other processes and removed afterwards."""
+    import filelock
+
+    workspace, lock = root() / f".{entry.name}.partial", filelock.FileLock(root() / f".{entry.name}.lock")
+    try:
+        root().mkdir(parents=True, exist_ok=True)
+        try:
+            lock.acquire(timeout=1)
+        except filelock.Timeout:
+            note(f"Waiting for another process that is fetching {entry.name}.")
+            lock.acquire()
+        shutil.rmtree(workspace, ignore_errors=True)  # what a killed process left
+        workspace.mkdir()
+    except OSError as error:
+        lock.release(force=True)
+        raise DownloadError(
+            f"{entry.name} is not whole in the cache, and {root()} cannot be written ({error.strerror}). "
+            "Set ITUATMOS_DATA_DIR to a folder that can, or read the files in place with path=."
+        ) from None
+    try:
+        yield workspace
+    finally:
+        shutil.rmtree(workspace, ignore_errors=True)
+        lock.release()
+
+
+def place_files(entry: Entry, files: Files, workspace: Path, origin: dict[str, str | None]) -> None:
+    """Make `files` the cached dataset with one rename. Files from outside the workspace are copied."""
+    ready = workspace / "ready"
+    ready.mkdir()
+    for path in files.values():
+        # A copy gets the user's usual permissions, where pooch's downloads are private to their owner.
+        shutil.copyfile(path, ready / path.name)
+        if path.is_relative_to(workspace):
+            path.unlink()
+    listed = {path.name: {"bytes": path.stat().st_size, "sha256": sha256(path)} for path in walk(ready)}
+    contents = {"ituatmos_cache_version": _FORMAT_VERSION, **origin, "files": listed}
+    (ready / _MANIFEST).write_text(json.dumps(contents, indent=1), encoding="utf-8")
+
+    place = folder(entry)
+    if place.exists():
+        ours = {_MANIFEST, *manifest(place).get("files", ())} if (place / _MANIFEST).exists() else set()
+        if foreign := [path for path in walk(place) if path.name not in ours]:
+            raise DownloadError(
+                f"{place} holds files that ituatmos did not put there, such as {foreign[0].name}. "
+                "Move that folder away and fetch again."
+            )
+        place.rename(workspace / "replaced")
+    ready.rename(place)

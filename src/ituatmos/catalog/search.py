@@ -1,0 +1,107 @@
+"""Finding a dataset's files in a folder or zip: in depth, and in any letter case."""
+
+import atexit
+import filecmp
+import functools
+import os
+import shutil
+import tempfile
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TypeAlias
+
+from ..errors import DataNotFoundError, FormatError
+from . import archives
+from .entries import SYNTHETIC_MARKER, Entry
+
+Files: TypeAlias = dict[str, Path]
+"""Absolute paths, by the name that `Entry.key` gives."""
+
+PathLike: TypeAlias = str | os.PathLike[str]
+
+
+def existing(path: PathLike) -> Path:
+    absolute = Path(path).expanduser().absolute()
+    if not absolute.exists():
+        raise DataNotFoundError(f"{absolute} does not exist. Check the path.")
+    return absolute
+
+
+def walk(folder: Path) -> list[Path]:
+    """Every file under a folder, hidden folders aside. Links are followed, each target once."""
+    files, pending, seen = [], [folder], set()
+    while pending:
+        current = pending.pop()
+        if (real := os.path.realpath(current)) in seen:
+            continue
+        seen.add(real)
+        try:
+            items = sorted(os.scandir(current), key=lambda item: item.name)
+        except PermissionError:
+            if current == folder:
+                raise
+            continue
+        files += [current / item.name for item in items if item.is_file()]
+        pending += [current / item.name for item in items if item.is_dir() and item.name[0] != "."]
+    return files
+
+
+def find(entry: Entry, path: PathLike, scratch: Path | None = None) -> Files:
+    """The dataset's files in a folder or zip, or beside one of its files.
+
+    Zips are unpacked under `scratch`, or else into a temporary folder that lasts as long as the process.
+    """
+    root = existing(path)
+    if root.is_dir():
+        present = walk(root)
+    elif entry.key(root.name):
+        present = [item for item in root.parent.iterdir() if item.is_file()]
+    else:
+        present = [root]
+    files = _select(entry, present)
+    if not files:
+        zips = [item for item in present if item == root or archives.is_zip_name(item.name)]
+        files = _select(entry, (file for item in zips for file in walk(_unpacked(entry, item, scratch))))
+    if not files:
+        names = ", ".join(entry.files[:4]) + (", ..." if len(entry.files) > 4 else "")
+        raise DataNotFoundError(
+            f"{root} holds no file of {entry.name} ({names}). Give the folder or zip that has them."
+        )
+    return files
+
+
+def _select(entry: Entry, paths: Iterable[Path]) -> Files:
+    files: Files = {}
+    for path in paths:
+        key = entry.key(path.name)
+        if key is None:
+            continue
+        other = files.setdefault(key, path)
+        if other != path and key != SYNTHETIC_MARKER and not filecmp.cmp(other, path, shallow=False):
+            raise FormatError(
+                f"{other} and {path} differ, and both could be {entry.name}'s {key}. "
+                "Give a path that holds only one of them."
+            )
+    return files if files.keys() - {SYNTHETIC_MARKER} else {}
+
+
+def _unpacked(entry: Entry, archive: Path, scratch: Path | None) -> Path:
+    status = archive.stat()
+    version = (entry.name, archive, status.st_size, status.st_mtime_ns)
+    if scratch is None and version in _unpacked_in_process:
+        return _unpacked_in_process[version]
+    target = Path(tempfile.mkdtemp(dir=scratch or _process_scratch()))
+    archives.unpack(archive, entry, target)
+    if scratch is None:
+        _unpacked_in_process[version] = target
+    return target
+
+
+_unpacked_in_process: dict[tuple[str, Path, int, int], Path] = {}
+
+
+@functools.cache
+def _process_scratch() -> str:
+    folder = tempfile.mkdtemp(prefix="ituatmos-")
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    return folder

@@ -1,0 +1,87 @@
+"""`xr.open_dataset(path, engine="ituatmos")`."""
+
+import os
+import re
+import zipfile
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+from xarray.backends import BackendEntrypoint
+
+from ..catalog import search
+from ..catalog.entries import SYNTHETIC_MARKER, Entry, entries, lookup
+from ..errors import DataNotFoundError, FormatError, warn
+from ..standards.arrays import check_choice
+from .dispatch import read_path
+
+_UNMISTAKABLE = re.compile(r"hght\.bin|(pres|temp|vapd)_(00|06|12|18)\.bin|[0-9]{5}\.std|(.*_)?esanwet\.txt")
+
+
+class ItuAtmosBackend(BackendEntrypoint):
+    description = "ITU-R atmospheric profiles (P.835) and refractivity maps (P.453)"
+    open_dataset_parameters = (
+        "filename_or_obj",
+        "drop_variables",
+        "dataset",
+        "errors",
+        "stations",
+        "heights",
+        "phase",
+        "edition",
+        "suspect",
+    )
+
+    def open_dataset(
+        self,
+        filename_or_obj: Any,
+        *,
+        drop_variables: str | Iterable[str] | None = None,
+        dataset: str | None = None,
+        errors: str = "warn",
+        **options: Any,
+    ) -> xr.Dataset:
+        check_choice("errors", errors, ("warn", "raise", "ignore"))
+        path = search.existing(filename_or_obj)
+        reading = read_path(_identify(path) if dataset is None else lookup(dataset), path, **options)
+        if reading.damage and errors == "raise":
+            raise FormatError(f"{_summary(reading.damage)}\nCorrect them, or mask them with errors='warn'.")
+        if reading.damage and errors == "warn":
+            warn(f"{_summary(reading.damage)}\nThey are masked, and flagged in `quality`; verify lists them all.")
+        if drop_variables is None:
+            return reading.dataset
+        return reading.dataset.drop_vars(drop_variables, errors="ignore")
+
+    def guess_can_open(self, filename_or_obj: Any) -> bool:
+        if not isinstance(filename_or_obj, str | os.PathLike):
+            return False
+        return bool(_UNMISTAKABLE.fullmatch(Path(str(filename_or_obj)).name.lower()))
+
+
+def _summary(damage: list[str]) -> str:
+    firsts = list({line.rpartition(", line ")[0]: line for line in reversed(damage)}.values())[::-1]
+    rows, files = (f"{n} {noun}{'s' * (n > 1)}" for n, noun in ((len(damage), "row"), (len(firsts), "file")))
+    return "\n  ".join([f"Found {rows} damaged in {files}, starting with:", *firsts[:5]])
+
+
+def _identify(path: Path) -> Entry:
+    """The one dataset whose files a path holds."""
+    candidates = [entry for entry in entries().values() if not entry.shipped]
+    if path.is_file() and zipfile.is_zipfile(path):
+        found = [entry for entry in candidates if _zip_holds(entry, path)]
+    else:
+        names = [file.name for file in (search.walk(path) if path.is_dir() else [path])]
+        found = [e for e in candidates if any(e.key(name) not in (None, SYNTHETIC_MARKER) for name in names)]
+    if not found:
+        raise DataNotFoundError(f"{path} holds no file of any dataset. `ituatmos list` names the datasets.")
+    if len(found) > 1:
+        raise ValueError(f"{path} holds {', '.join(entry.name for entry in found)}. Choose with dataset=.")
+    return found[0]
+
+
+def _zip_holds(entry: Entry, archive: Path) -> bool:
+    try:
+        return bool(search.find(entry, archive))
+    except DataNotFoundError:
+        return False

@@ -1,0 +1,54 @@
+"""From a catalogue entry and a path to a Reading, through the reader that the entry names."""
+
+import inspect
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from ..catalog import cache, search
+from ..catalog.entries import SYNTHETIC_MARKER, Entry
+from ..catalog.search import Files
+from . import dst_std, era15, maps
+from .reading import Reading
+
+_READERS: dict[str, Callable[..., Reading]] = {
+    "era15": era15.read,
+    "era15-table": era15.read_table,
+    "dst-std": dst_std.read,
+    "maps": maps.read,
+}
+
+
+def read_files(entry: Entry, files: Files, **options: Any) -> Reading:
+    reader = _READERS[entry.reader]
+    if options and (unknown := options.keys() - list(inspect.signature(reader).parameters)[2:]):
+        raise ValueError(f"{entry.name} takes no option {', '.join(sorted(unknown))}")
+    return reader(entry, files, **options)
+
+
+def read_path(entry: Entry, path: Path, **options: Any) -> Reading:
+    files = search.find(entry, path)
+    if entry.reader == "dst-std" and path.is_file() and dst_std.code_of(path):
+        files = {key: file for key, file in files.items() if file == path or not dst_std.code_of(file)}
+    reading = read_files(entry, files, **options)
+
+    described = {
+        "title": entry.title,
+        "source": entry.edition,
+        "credit": entry.credit,
+        "license": entry.terms,
+    }
+    if entry.shipped:
+        described["source"] = entry.credit
+    if copy := cache.manifest(path).get("third_party"):
+        described["source"] += f", in a third party's copy ({copy})"
+    if SYNTHETIC_MARKER in files:
+        source = f"SYNTHETIC data in the layout of {entry.edition}; not ITU's"
+        described = {"title": f"SYNTHETIC stand-in for {entry.name}", "source": source}
+    reading.dataset.attrs = {
+        **described,
+        "dataset": entry.name,
+        "edition": entry.edition,
+        **reading.dataset.attrs,
+    }
+    return reading

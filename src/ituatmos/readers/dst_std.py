@@ -1,0 +1,212 @@
+"""The radiosonde climatology DST.STD (P.835-6 Annex 2), in either layout, as a Dataset."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from .. import schema
+from ..catalog.entries import Entry
+from ..catalog.search import Files
+from ..errors import DataNotFoundError, FormatError
+from ..schema import Quality
+from ..standards import p453
+from ..standards.arrays import check_choice
+from ..stations import station_codes
+from . import station_quality
+from .reading import Reading
+from .station_blocks import StationFile, read_station_file
+from .station_index import Station, read_index
+
+_INDEXES = {".std": "station_list.txt", ".dat": "dst_std_lst.csv"}
+_DIMS = ("station", "month", "hour", "level")
+
+
+def code_of(path: Path) -> str | None:
+    """The station whose file this is, by its name."""
+    match = re.fullmatch(r"([0-9]{1,5})\.(?:std|dat)", path.name.lower())
+    return match[1].zfill(5) if match else None
+
+
+def read(
+    entry: Entry,
+    files: Files,
+    *,
+    stations: Any = None,
+    heights: str = "sea-level",
+    phase: str = "water",
+    edition: int = 14,
+    suspect: str = "keep",
+) -> Reading:
+    check_choice("heights", heights, ("sea-level", "ground"))
+    check_choice("suspect", suspect, ("keep", "mask"))
+    paths = _station_paths(files)
+    index_path = _index_path(files, next(iter(paths.values())))
+    index = read_index(index_path)
+    codes = sorted(paths) if stations is None else station_codes(stations)
+    if not codes:
+        raise ValueError("stations is empty; give at least one WMO code")
+    for code in codes:
+        if code not in paths:
+            raise DataNotFoundError(
+                f"There is no file for station {code} in {index_path.parent}. "
+                f"`ituatmos stations` lists the {len(paths)} that have one."
+            )
+        if code not in index:
+            raise FormatError(
+                f"{index_path} has no row for station {code}, so the place of {paths[code].name} is unknown. "
+                "Add the row, or leave the station out with stations=."
+            )
+
+    network = [index[code] for code in codes]
+    blocks = _Blocks([_read_own_file(paths[code], code) for code in codes], network)
+    blocks.screen(mask_suspect=suspect == "mask")
+    labels = {"station": codes, **dict(zip(Station._fields, zip(*network, strict=True), strict=True))}
+    dataset = blocks.to_dataset(heights, phase, edition).assign_coords(
+        {name: schema.variable(name, "station", np.array(values)) for name, values in labels.items()}
+    )
+    dataset.attrs.update(heights=heights, humidity_phase=phase, p453_edition=edition)
+    suffix = paths[codes[0]].suffix.lower()
+    return Reading(dataset, [code + suffix for code in sorted(index.keys() - paths.keys())], blocks.damage())
+
+
+def _station_paths(files: Files) -> dict[str, Path]:
+    paths: dict[str, Path] = {}
+    for path in files.values():
+        if (code := code_of(path)) is not None:
+            other = paths.get(code) or next(iter(paths.values()), path)
+            if code in paths or other.suffix.lower() != path.suffix.lower():
+                raise FormatError(
+                    f"{other} and {path} belong to two copies of DST.STD. Give a path that holds only one."
+                )
+            paths[code] = path
+    if not paths:
+        raise DataNotFoundError(
+            f"{next(iter(files.values())).parent} holds no station's file. Each must be named by its WMO "
+            "code, as in 10410.dat or 10410.std."
+        )
+    return paths
+
+
+def _index_path(files: Files, station: Path) -> Path:
+    own = _INDEXES[station.suffix.lower()]
+    for name in (own, *_INDEXES.values()):
+        if name in files:
+            return files[name]
+    raise DataNotFoundError(
+        f"{own} is missing from {station.parent}. It gives each station's place; put it beside {station.name}."
+    )
+
+
+def _read_own_file(path: Path, code: str) -> StationFile:
+    file = read_station_file(path)
+    if other := next((header.code for header in file.headers if header.code not in (None, code)), None):
+        raise FormatError(f"{path}: expected blocks of station {code}, found one of {other}. Rename the file.")
+    return file
+
+
+class _Blocks:
+    """All stations' rows on one (block, level) grid, where a block is a station, month and hour."""
+
+    def __init__(self, files: list[StationFile], network: list[Station]) -> None:
+        self._files = files
+        headers = [header for file in files for header in file.headers]
+        month, hour, levels = np.array([header[:3] for header in headers]).T
+        self._months, month = np.unique(month, return_inverse=True)
+        self._hours, hour = np.unique(hour, return_inverse=True)
+        self._shape = (len(files), self._months.size, self._hours.size, levels.max())
+        station = np.repeat(np.arange(len(files)), [len(file.headers) for file in files])
+        block = np.ravel_multi_index((station, month, hour), self._shape[:3])
+        place = np.repeat(block * levels.max() - (np.cumsum(levels) - levels), levels) + np.arange(levels.sum())
+
+        def spread(values: Any) -> Any:
+            grid = np.zeros(np.prod(self._shape), dtype=values.dtype)
+            grid[place] = values
+            return grid.reshape(-1, levels.max())
+
+        rows = np.concatenate([file.rows for file in files])
+        self._pressure, self._z, self._temperature, humidity = map(spread, rows.T)
+        self._humidity = np.round(100 * np.clip(humidity, -1e6, 1e6), 12)
+        self._lines = spread(np.concatenate([file.lines for file in files]))
+        per_station = self._months.size * self._hours.size
+        self._ground = np.repeat([station.surface_altitude for station in network], per_station)[:, None]
+        is_std = np.repeat([file.headers[0].code is not None for file in files], per_station)[:, None]
+        # In .std files the row at Z = 0 holds the station's surface values.
+        self._altitude = np.where(is_std & (self._z == 0), self._ground, self._z)
+        self._quality = np.zeros(self._z.shape, dtype=np.int8)
+
+    def _flag(self, rows: station_quality.Mask, flag: Quality, *, mask: bool = True) -> None:
+        self._quality[rows] |= np.int8(flag)
+        if mask:
+            for values in (self._pressure, self._z, self._altitude, self._temperature, self._humidity):
+                values[rows] = np.nan
+
+    def screen(self, mask_suspect: bool) -> None:
+        column = (self._pressure, self._altitude, self._temperature)
+        unreadable = np.isnan(self._pressure) | np.isnan(self._z)
+        self._flag(station_quality.not_recorded(self._pressure), Quality.NOT_RECORDED)
+        self._flag(self._temperature == 0, Quality.NOT_RECORDED, mask=False)
+        self._flag(self._humidity == 0, Quality.HUMIDITY_NOT_RECORDED, mask=False)
+        for values in (self._temperature, self._humidity):
+            values[values == 0] = np.nan
+        impossible = station_quality.impossible(
+            pressure=self._pressure,
+            altitude=self._z,
+            temperature=self._temperature,
+            relative_humidity=self._humidity,
+        )
+        self._flag(unreadable | impossible, Quality.DAMAGED)
+        self._flag(station_quality.out_of_order(*column), Quality.PRESSURE_OUT_OF_ORDER)
+        self._refuse_wrecks()
+        self._flag(station_quality.not_hydrostatic(*column), Quality.NOT_HYDROSTATIC, mask=mask_suspect)
+
+    def _damaged(self) -> station_quality.Mask:
+        return (self._quality & np.int8(Quality.DAMAGED | Quality.PRESSURE_OUT_OF_ORDER)) > 0
+
+    def _refuse_wrecks(self) -> None:
+        """A file that is mostly damage is more likely in other units or another order of columns."""
+        damaged, good = (
+            rows.reshape(len(self._files), -1).sum(axis=1) for rows in (self._damaged(), self._pressure > 0)
+        )
+        for station in np.flatnonzero(damaged > good):
+            first = next(line for line in self.damage() if line.startswith(str(self._files[station].path)))
+            raise FormatError(
+                f"{first}; and so on for most of the file. Expected rows of pressure (hPa), Z (km), "
+                "temperature (K) and relative humidity (as a fraction), from the ground up. Check its units."
+            )
+
+    def damage(self) -> list[str]:
+        report = []
+        for block, level in zip(*np.nonzero(self._damaged()), strict=True):
+            file, line = (
+                self._files[block // (self._months.size * self._hours.size)],
+                self._lines[block, level],
+            )
+            cause = "a value is outside its physical range"
+            if self._quality[block, level] & Quality.PRESSURE_OUT_OF_ORDER:
+                cause = "the row breaks the fall of pressure with height"
+            report.append(f"{file.path}, line {line}: {file.unreadable.get(line, cause)}")
+        return report
+
+    def to_dataset(self, heights: str, phase: str, edition: int) -> xr.Dataset:
+        columns: dict[str, Any] = {
+            "pressure": self._pressure,
+            "temperature": self._temperature,
+            "vapour_density": p453.vapour_density_from_relative_humidity(
+                self._humidity, self._temperature, self._pressure, phase=phase, edition=edition
+            ),
+            "relative_humidity": self._humidity,
+            "altitude": self._z + self._ground if heights == "ground" else self._altitude,
+            "quality": self._quality,
+        }
+        native = {schema.NATIVE_VALUES: np.union1d(self._hours, (0, 12))}
+        return xr.Dataset(
+            {name: schema.variable(name, _DIMS, values.reshape(self._shape)) for name, values in columns.items()},
+            {
+                "month": schema.variable("month", "month", self._months),
+                "hour": schema.variable("hour", "hour", self._hours, **native),
+                "level": schema.variable("level", "level", np.arange(self._shape[3])),
+            },
+        )

@@ -1,0 +1,70 @@
+"""Datasets by name: listing, fetching and opening them."""
+
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import xarray as xr
+
+from ..catalog import cache, search
+from ..catalog.entries import entries, lookup
+from ..catalog.search import PathLike
+from .backend import ItuAtmosBackend
+from .dispatch import read_files
+from .netcdf import read_netcdf
+
+
+def datasets() -> pd.DataFrame:
+    """The catalogue, one row per dataset. `available` says whether it opens without a download."""
+    columns = ("title", "edition", "size_mb", "credit", "terms", "reader")
+    rows = {
+        name: {column: getattr(entry, column) for column in columns}
+        | {"available": cache.is_warm(entry), "sources": [source.address for source in entry.sources]}
+        for name, entry in entries().items()
+    }
+    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("name")
+
+
+def fetch(name: str, *, source: PathLike | None = None, force: bool = False) -> Path:
+    """Make sure that a dataset is in the cache, and return its folder.
+
+    `source` is a zip or folder got by hand, to take in instead of downloading. `force` downloads again.
+    """
+    from ..catalog.acquire import acquire
+
+    entry = lookup(name)
+    return acquire(entry, lambda files: read_files(entry, files).missing, source, force)
+
+
+def open_dataset(name: str, path: PathLike | None = None, *, chunks: Any = None, **options: Any) -> xr.Dataset:
+    """Open a dataset of the catalogue, from `path` (a folder or zip) or else from the cache, fetching at need.
+
+    `chunks` is xarray's, and makes dask arrays. `dst-std` also takes one station's file as `path`, and:
+
+    - `stations`: the WMO codes to read.
+    - `heights`: "sea-level" (the default), or "ground" to add each station's altitude to Z.
+    - `phase`, `edition`: those of P.453 that turn relative humidity into vapour density.
+    - `errors`: what damaged rows do besides being masked: "warn" (the default), "raise" or "ignore".
+    - `suspect`: "keep" (the default) or "mask" the rows whose pressure is not hydrostatic.
+    """
+    lookup(name)
+    root = fetch(name) if path is None else search.existing(path)
+    dataset = xr.open_dataset(root, engine=ItuAtmosBackend, dataset=name, chunks=chunks, **options)
+    if chunks is not None:
+        # Finding a station must not compute anything.
+        dataset = dataset.assign_coords({key: coord.variable.compute() for key, coord in dataset.coords.items()})
+    return dataset
+
+
+def is_file_source(source: PathLike) -> bool:
+    """Whether a source is meant as a NetCDF file rather than a dataset's name."""
+    return str(source) not in entries() and (Path(source).suffix != "" or Path(source).is_file())
+
+
+def open_source(source: PathLike, path: PathLike | None = None, **options: Any) -> xr.Dataset:
+    """A dataset by name, or a NetCDF file. Damage is left for the caller to report where it matters."""
+    if not is_file_source(source):
+        return open_dataset(str(source), path, **{"errors": "ignore"} | options)
+    if path is not None or options:
+        raise ValueError(f"{source} is a file, so {'path' if path else next(iter(options))} does not apply")
+    return read_netcdf(search.existing(source))

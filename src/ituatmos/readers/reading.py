@@ -1,0 +1,14 @@
+"""What every reader returns."""
+
+from dataclasses import dataclass, field
+
+import xarray as xr
+
+
+@dataclass
+class Reading:
+    dataset: xr.Dataset
+    missing: list[str] = field(default_factory=list)
+    """Files of the whole dataset that are absent, though the rest can be read without them."""
+    damage: list[str] = field(default_factory=list)
+    """One line for each row that was masked, starting with its file and line."""
