@@ -1,0 +1,144 @@
+"""The `itu` accessor of Datasets. It only forwards."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import xarray as xr
+
+from .catalog.search import PathLike
+from .output import netcdf, pycraf
+from .query import derived, ducts, integrals, point, refractivity, subset, vertical
+from .query.columns import Continuation
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@xr.register_dataset_accessor("itu")  # type: ignore[no-untyped-call]
+class ItuAccessor:
+    """Queries on any Dataset with the package's names and units."""
+
+    def __init__(self, dataset: xr.Dataset) -> None:
+        self._dataset = dataset
+
+    def at(
+        self,
+        lat: Any = None,
+        lon: Any = None,
+        *,
+        station: Any = None,
+        month: Any = None,
+        hour: Any = None,
+        time: Any = None,
+        percent: Any = None,
+        method: str = "linear",
+        max_distance: float | None = None,
+    ) -> xr.Dataset:
+        """Columns or map values at places and times.
+
+        Grids are bilinear, in any longitude convention; stations give the nearest, with its `distance` (km).
+        `hour` is cyclic and linear, `time` also between mid-months, and `percent` linear in its logarithm.
+        A dimension that is not asked about stays. Plain arrays are paired along `point`; DataArrays
+        broadcast by name. NaN gives NaN, and what the dataset does not cover is a ValueError.
+        """
+        when = {"month": month, "hour": hour, "time": time, "percent": percent}
+        return point.at(self._dataset, lat, lon, station=station, method=method, max_distance=max_distance, **when)
+
+    def subset(
+        self,
+        lat: tuple[float, float] | None = None,
+        lon: tuple[float, float] | None = None,
+        *,
+        month: Any = None,
+        hour: Any = None,
+        percent: Any = None,
+        stations: Any = None,
+    ) -> xr.Dataset:
+        """The grid points or stations in `lat=(south, north)` and `lon=(west, east)`, edges included.
+
+        The box may cross 0° or 180°; a grid's longitudes then rise from `west`. The other arguments list
+        the values to keep.
+        """
+        return subset.subset(self._dataset, lat, lon, month=month, hour=hour, percent=percent, stations=stations)
+
+    def to_altitude(
+        self,
+        altitude: Any = None,
+        *,
+        reference: str | None = "auto",
+        join: str = "continuous",
+        below: str = "nan",
+        edition: int = 6,
+    ) -> xr.Dataset:
+        """Pressure, temperature and vapour density at heights (km), by default from 0 to 100 km.
+
+        Above the data comes P.835 Annex 1, of `edition` 6 or 7. `reference` names its model; "auto" goes by
+        latitude and season (global if either is unknown), and None gives NaN. `join="continuous"` scales it
+        to meet the data and "step" takes it as it is. Under the lowest level the result is NaN, unless
+        `below="extrapolate"`. `origin` and `vapour_origin` flag each value: 0 data, 1 reference,
+        2 extrapolated, 3 missing.
+        """
+        return vertical.to_altitude(self._dataset, altitude, Continuation(reference, join, below, edition))
+
+    def derive(self, *, phase: str | None = None, edition: int | None = None) -> xr.Dataset:
+        """Add vapour and dry pressure, relative humidity, the refractivities and modified refractivity.
+
+        `phase` and `edition` (of P.453) default to the dataset's own, or else to "water" and 14.
+        """
+        return derived.derive(self._dataset, phase, edition)
+
+    def integrate(
+        self,
+        *,
+        start: Any = None,
+        reference: str | None = "auto",
+        join: str = "continuous",
+        below: str = "nan",
+        edition: int = 6,
+    ) -> xr.Dataset:
+        """Each column's integrated water vapour, zenith delays and refractivity gradient over the first km.
+
+        All count from `start` (km), by default the lowest level. The options are those of `to_altitude`.
+        """
+        return integrals.integrate(self._dataset, start, Continuation(reference, join, below, edition))
+
+    def ducts(self) -> xr.Dataset:
+        """Each column's strongest surface and elevated duct (P.453 §5), or NaN where it has none.
+
+        Heights are km above the column's lowest level.
+        """
+        return ducts.ducts(self._dataset)
+
+    def fit_refractivity(self, model: str = "exponential") -> xr.Dataset:
+        """Fit GJB 1655A's "linear", "exponential", "piecewise" or "hopfield" model to each column.
+
+        The results are named as the arguments of `gjb1655.refractivity_from_<model>_model`.
+        """
+        return refractivity.fit_refractivity(self._dataset, model)
+
+    def to_netcdf(self, path: PathLike, *, progress: bool = True) -> None:
+        """Write compressed CF NetCDF-4 in bounded memory. A file at `path` is replaced only on success."""
+        netcdf.to_netcdf(self._dataset, Path(path), progress)
+
+    def to_pycraf(
+        self,
+        *,
+        reference: str | None = "auto",
+        join: str = "continuous",
+        below: str = "extrapolate",
+        edition: int = 6,
+    ) -> Callable[[Any], Any]:
+        """One column as a `profile_func` for `pycraf.atm.atm_layers`.
+
+        pycraf's layers start at sea level wherever the observer stands, so here `below` extrapolates.
+        """
+        return pycraf.to_pycraf(self._dataset, Continuation(reference, join, below, edition))
+
+    def plot(self, variable: str | None = None) -> "Figure":
+        """The natural picture: profile panels, month by hour, a map, the stations, or a spectrum."""
+        try:
+            from .output import plots
+        except ModuleNotFoundError as error:
+            raise ImportError("Pictures need matplotlib: pip install matplotlib") from error
+        return plots.plot(self._dataset, variable)

@@ -1,0 +1,49 @@
+"""The `ituatmos` command: thin commands over the package's functions."""
+
+import signal
+import sys
+import threading
+import warnings
+from typing import Any
+
+import click
+
+from .._version import __version__
+from ..errors import DataWarning, ItuAtmosError
+from ..progress import note
+from . import data, queries
+
+
+class _Commands(click.Group):
+    """Turns each foreseen error into one message, and each warning into a note."""
+
+    def invoke(self, ctx: click.Context) -> Any:
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", DataWarning)
+            warnings.showwarning = lambda message, *_, **__: note(f"Warning: {message}")
+            try:
+                return super().invoke(ctx)
+            except (BrokenPipeError, click.exceptions.Exit, click.Abort):
+                raise
+            except (ItuAtmosError, ValueError, OSError, ImportError, MemoryError, RuntimeError) as error:
+                message = str(error).replace('below="extrapolate"', 'below="extrapolate" (--below extrapolate)')
+                raise click.ClickException(message or type(error).__name__) from None
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(__version__, prog_name="ituatmos")
+def main() -> None:
+    """ITU-R atmospheric profiles, refractivity maps and gaseous attenuation.
+
+    SOURCE is a dataset (see `ituatmos list`) or a NetCDF file written by `ituatmos convert`.
+    """
+    if threading.current_thread() is threading.main_thread():
+        # Leaving by an exception lets a write in progress remove its temporary file.
+        signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+
+
+for _command in (*queries.COMMANDS, *data.COMMANDS):
+    main.add_command(_command)

@@ -1,0 +1,136 @@
+"""The flags that commands share. A flag that is not given is None, so the functions keep their defaults."""
+
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+import numpy as np
+
+from ..standards.annex1 import MODELS
+
+Decorator = Callable[[Any], Any]
+_MOST_VALUES = 1_000_000
+
+
+class Numbers(click.ParamType):  # type: ignore[type-arg]  # generic only in recent releases
+    """`20`, `20,30`, or `FIRST:LAST:STEP`."""
+
+    name = "numbers"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> list[float]:
+        try:
+            return [number for part in str(value).split(",") for number in self._expand(part)]
+        except (ValueError, OverflowError):
+            self.fail(f"expected numbers such as 20, 20,30 or FIRST:LAST:STEP; got {value!r}", param, ctx)
+
+    @staticmethod
+    def _expand(part: str) -> list[float]:
+        if ":" not in part:
+            return [float(part)]
+        first, last, step = map(float, part.split(":"))
+        if not step > 0 or not 0 <= (last - first) / step < _MOST_VALUES:
+            raise ValueError
+        return np.round(first + step * np.arange(int((last - first) / step + 1e-9) + 1), 10).tolist()
+
+
+def _joined(ctx: click.Context, param: click.Parameter, groups: tuple[Any, ...]) -> Any:
+    values = [value for group in groups for value in (group.split(",") if isinstance(group, str) else group)]
+    return values[0] if len(values) == 1 else values or None
+
+
+def several(*names: str, help: str, type: Any = None, **settings: Any) -> Decorator:
+    """A flag with one value or more: repeated, or joined by commas or blanks."""
+    return click.option(*names, type=type or Numbers(), multiple=True, callback=_joined, help=help, **settings)
+
+
+class Command(click.Command):
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        """Read `--frequency 20 30` as `--frequency 20,30`."""
+        lists = {flag for param in self.params if param.multiple for flag in param.opts}
+        merged: list[str] = []
+        for word in args:
+            if len(merged) > 1 and merged[-2] in lists and re.fullmatch(r"-?[0-9.][0-9.,:e+-]*", word):
+                merged[-1] = f"{merged[-1].rstrip(',')},{word}"
+            else:
+                merged.append(word)
+        return super().parse_args(ctx, merged)
+
+
+def _group(*flags: Decorator) -> Decorator:
+    def decorate(command: Any) -> Any:
+        for flag in reversed(flags):
+            command = flag(command)
+        return command
+
+    return decorate
+
+
+def _choice(name: str, choices: tuple[Any, ...], help: str) -> Decorator:
+    return click.option(name, type=click.Choice(choices), help=help)
+
+
+FILE = click.Path(path_type=Path)
+
+path = click.option("--path", type=FILE, help="Folder or zip with the dataset's files, instead of the cache.")
+overwrite = click.option("--overwrite", "--force", is_flag=True, help="Replace the output file if it exists.")
+percent = several("--percent", help="Percentage(s) of the year, for maps that have them.")
+
+READING = ("heights", "phase", "suspect", "errors")
+reading = _group(
+    path,
+    _choice("--heights", ("sea-level", "ground"), "dst-std: what Z is measured from. [default: sea-level]"),
+    _choice("--phase", ("water", "ice", "auto"), "dst-std: the phase of relative humidity. [default: water]"),
+    _choice("--suspect", ("keep", "mask"), "dst-std: levels that are not hydrostatic. [default: keep]"),
+    _choice("--errors", ("warn", "raise", "ignore"), "dst-std: what damaged rows do. [default: warn]"),
+)
+
+place = _group(
+    click.option("--lat", type=float, help="Latitude, degrees north."),
+    click.option("--lon", type=float, help="Longitude, degrees east."),
+    click.option("--sites", type=FILE, help="CSV file of sites: name, latitude, longitude, optional altitude."),
+)
+
+column = _group(
+    place,
+    several("--station", type=str, help="WMO code(s) of stations, instead of a place."),
+    click.option("--max-distance", type=float, help="Refuse a nearest station further away than this (km)."),
+    several("--month", help="Month(s), 1 to 12. [default: all]"),
+    several("--hour", help="Hour(s), UTC. [default: the dataset's own]"),
+    several("--time", type=str, help="Time(s) such as 2026-07-15T12:00, instead of month and hour."),
+    _choice("--season", ("summer", "winter"), "reference: the season, instead of a month."),
+    _choice("--model", MODELS, "reference: the model, instead of a latitude."),
+)
+
+CONTINUATION = ("reference", "join", "below", "edition")
+continuation = _group(
+    _choice("--reference", ("auto", *MODELS), "The model of Annex 1 above the data. [default: auto]"),
+    _choice("--join", ("continuous", "step"), "How Annex 1 meets the data. [default: continuous]"),
+    _choice("--below", ("nan", "extrapolate"), "What lies under the lowest level. [default: nan]"),
+    _choice("--edition", (6, 7), "The edition of P.835 Annex 1. [default: 6]"),
+)
+
+PATHS = ("frequency", "elevation", "start", "end", "method")
+
+
+def paths(required: bool) -> Decorator:
+    return _group(
+        several("--frequency", required=required, help="GHz: 30, or 20,30, or FIRST:LAST:STEP."),
+        several("--elevation", required=required, help="Apparent elevation(s), degrees."),
+        click.option("--start", type=float, help="Where the path starts (km). [default: the lowest level]"),
+        click.option("--end", type=float, help="Where the path ends (km). [default: space]"),
+        _choice("--method", ("exact", "fast"), "[default: exact]"),
+    )
+
+
+table_output = _group(
+    click.option("--format", "form", type=click.Choice(["table", "csv", "json"]), help="[default: table]"),
+    click.option("-o", "--output", type=FILE, help="Write to a .csv, .json, .txt or .nc file."),
+    overwrite,
+)
+
+
+def take(flags: dict[str, Any], *names: str) -> dict[str, Any]:
+    """Remove the named flags, and return those that were given."""
+    return {name: value for name in names if (value := flags.pop(name, None)) is not None}

@@ -1,0 +1,126 @@
+"""From a command's flags to the Dataset that they ask for."""
+
+from typing import Any
+
+import click
+import numpy as np
+import xarray as xr
+
+from ..profiles import FORMULA_SOURCES, profile, select_columns
+from ..progress import note
+from ..query import arguments
+from ..query.attenuation import slant_path
+from ..query.columns import lowest_level
+from ..query.point import at
+from ..readers.opening import open_source
+from ..readers.sites import read_sites
+from ..schema import Origin
+from ..standards.annex1 import MODELS
+from . import options
+
+
+def place_from(flags: dict[str, Any]) -> tuple[dict[str, Any], xr.DataArray | None]:
+    """The arguments for `at`, where every list is a dimension of its own; and the sites' altitudes, if any."""
+    place = options.take(flags, "lat", "lon", "station", "month", "hour", "time", "percent", "max_distance")
+    for name, values in place.items():
+        if isinstance(values, list):
+            place[name] = xr.DataArray(arguments.utc_times(values) if name == "time" else values, dims=name)
+    path = flags.pop("sites")
+    if path is None:
+        if ("lat" in place) != ("lon" in place) and flags.get("source") != "reference":
+            raise click.UsageError("Give both --lat and --lon.")
+        return place, None
+    if place.keys() & {"lat", "lon", "station"}:
+        raise click.UsageError("Give either --sites, or --lat and --lon, or --station.")
+    sites = read_sites(path)
+    altitude = sites["altitude"] if sites["altitude"].notnull().any() else None
+    return place | {"lat": sites["lat"], "lon": sites["lon"]}, altitude
+
+
+def _require_place(source: str, place: dict[str, Any], dataset: xr.Dataset) -> None:
+    if dataset.sizes.get("lat", 1) > 1 and "lat" not in place:
+        raise click.UsageError(f"{source} is a grid: give --lat and --lon, or --sites.")
+
+
+def selection_from(flags: dict[str, Any]) -> xr.Dataset:
+    """Any source as it is, at the place and time asked for."""
+    place, _ = place_from(flags)
+    source, path = flags.pop("source"), flags.pop("path")
+    rest = options.take(flags, *list(flags))
+    dataset = open_source(source, path, **options.take(rest, "heights", "phase", "suspect"))
+    if "level" in dataset.dims and "percent" not in place:
+        return select_columns(dataset, **place, **rest)
+    return at(dataset, **place)
+
+
+def profile_from(flags: dict[str, Any]) -> xr.Dataset:
+    place, site_altitude = place_from(flags)
+    source, path = flags.pop("source"), flags.pop("path")
+    shaping = options.take(flags, "altitude", *options.CONTINUATION)
+    if "altitude" in shaping:
+        shaping["altitude"] = np.atleast_1d(shaping["altitude"])
+    rest = options.take(flags, *list(flags))
+    if source in FORMULA_SOURCES:
+        result = profile(source, path=path, **place, **shaping, **rest)
+    else:
+        columns = select_columns(source, path, **place, **rest)
+        _require_place(source, place, columns)
+        result = profile(columns, errors="ignore", **shaping)
+    if site_altitude is not None:
+        result = _above_ground(result, site_altitude)
+    return _noting_doubts(result)
+
+
+def _above_ground(result: xr.Dataset, ground: xr.DataArray) -> xr.Dataset:
+    buried = result["altitude"] < ground
+    missing = {name: int(Origin.MISSING) if "origin" in str(name) else np.nan for name in result.data_vars}
+    masked = {name: array.where(~buried, missing[name]) for name, array in result.data_vars.items()}
+    return result.assign(masked).assign_coords(surface_altitude=ground.variable)
+
+
+def attenuation_from(flags: dict[str, Any], *, whole_grid: bool) -> xr.Dataset:
+    place, site_altitude = place_from(flags)
+    source, path = flags.pop("source"), flags.pop("path")
+    settings = options.take(flags, *options.PATHS, *options.CONTINUATION)
+    rest = options.take(flags, *list(flags))
+    atmosphere: xr.Dataset | str
+    if source not in FORMULA_SOURCES:
+        atmosphere = select_columns(source, path, **place, **rest)
+        if not whole_grid:
+            _require_place(source, place, atmosphere)
+    else:
+        atmosphere = profile(source, path=path, **place, **rest, edition=settings.get("edition", 6))
+        if not place and atmosphere.attrs.get("model") in MODELS:
+            atmosphere = atmosphere.attrs["model"]  # The formulas themselves, rather than a grid of them.
+    if site_altitude is not None and isinstance(atmosphere, xr.Dataset):
+        if "start" in settings:
+            raise click.UsageError("Give the start either with --start or in the site list, not both.")
+        settings["start"] = _starts(atmosphere, site_altitude, settings.get("below"))
+    return _noting_doubts(slant_path(atmosphere, **settings, progress=True))
+
+
+def _starts(columns: xr.Dataset, altitude: xr.DataArray, below: str | None) -> xr.DataArray:
+    """Each site's altitude, or its column's lowest level where the list gives none."""
+    lowest = lowest_level(columns)
+    sunk = (altitude < lowest - 1e-5).any([dim for dim in lowest.dims if dim != "site"])
+    if below != "extrapolate" and sunk.any():
+        names = sunk["site"].values[sunk.values]
+        raise ValueError(
+            f"{', '.join(names[:5])}{' and others' * (names.size > 5)}: the altitude in the site list is under the "
+            'lowest level of the data. Pass below="extrapolate" to continue the columns downward'
+        )
+    return altitude.fillna(lowest) if altitude.isnull().any() else altitude
+
+
+def _noting_doubts(result: xr.Dataset) -> xr.Dataset:
+    if "suspect_above" not in result.coords:
+        return result
+    suspect = result["suspect_above"]
+    if not (count := int(suspect.notnull().sum())):
+        return result.drop_vars("suspect_above")
+    which = f"from {suspect.item():g} km up" if suspect.size == 1 else f"in {count} profile(s); see suspect_above"
+    note(
+        f"Note: the recorded pressure is more than 5 % from hydrostatic balance {which}. "
+        "With --suspect mask, Annex 1 replaces those levels."
+    )
+    return result

@@ -1,0 +1,1 @@
+"""From Datasets to NetCDF, tables, pictures and other packages."""

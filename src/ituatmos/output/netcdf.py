@@ -1,0 +1,109 @@
+"""CF NetCDF-4, written slab by slab so that memory stays bounded without dask."""
+
+import datetime
+import math
+from collections.abc import Hashable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from .. import schema
+from .._version import __version__
+from ..progress import progress_bar
+from ..slabs import slabs
+from .atomic import replacing
+
+_SLAB_BYTES = 2**24
+_CHUNK_VALUES = 2**13
+_TILE = 16
+
+
+def to_netcdf(dataset: xr.Dataset, path: Path, progress: bool = True) -> None:
+    import netCDF4
+
+    bulk = [name for name, array in dataset.data_vars.items() if array.ndim and array.dtype.kind in "fiu"]
+    total = sum(dataset.variables[name].nbytes for name in bulk)
+    with replacing(path) as partial:
+        _write_frame(dataset, bulk, partial)
+        with netCDF4.Dataset(partial, "a") as file, progress_bar(path.name, total, "B", show=progress) as bar:
+            for dim, size in dataset.sizes.items():
+                if dim not in file.dimensions:
+                    file.createDimension(str(dim), size)
+            for name in bulk:
+                _create(file, dataset, name)
+            # A dask graph that yields several variables must run once per slab, not once per variable.
+            groups: dict[Any, list[Hashable]] = {}
+            for name in bulk:
+                variable = dataset.variables[name]
+                groups.setdefault(name if variable.chunks is None else variable.dims, []).append(name)
+            for names in groups.values():
+                _fill(file, xr.Dataset({name: dataset.variables[name] for name in names}), bar)
+
+
+def _attributes(name: Hashable, variable: xr.Variable) -> dict[str, Any]:
+    attrs = {key: value for key, value in variable.attrs.items() if key != "_FillValue"}
+    return {"long_name": str(name)} | attrs if attrs else schema.attributes(str(name))
+
+
+def _write_frame(dataset: xr.Dataset, bulk: list[Hashable], path: Path) -> None:
+    """The coordinates, scalars and attributes, which are small enough for xarray's own writer."""
+    frame = dataset.drop_vars(bulk).drop_encoding().copy()
+    for name, variable in frame.variables.items():
+        variable.attrs = _attributes(name, variable)
+        if name in frame.dims:
+            variable.encoding["_FillValue"] = None
+        if variable.dtype.kind == "M":
+            variable.attrs["units_metadata"] = "leap_seconds: none"
+    stamp = f"{datetime.datetime.now(datetime.UTC):%Y-%m-%dT%H:%M:%SZ} written by ituatmos {__version__}"
+    frame.attrs = {
+        "title": "Atmospheric data",
+        **dataset.attrs,
+        "Conventions": "CF-1.11",
+        "history": "\n".join(filter(None, [dataset.attrs.get("history"), stamp])),
+        schema.FORMAT_VERSION_ATTRIBUTE: np.int32(schema.FORMAT_VERSION),
+    }
+    frame.to_netcdf(path, engine="netcdf4", format="NETCDF4")
+
+
+def _chunk_sizes(variable: xr.Variable) -> list[int]:
+    """On a grid: tiles of whole columns at one time, so that neither a site nor a map reads much it drops."""
+    sizes = {dim: max(size, 1) for dim, size in variable.sizes.items()}
+    if {"lat", "lon"} <= sizes.keys():
+        column: dict[Hashable, int] = {dim: size for dim, size in sizes.items() if dim in ("level", "altitude")}
+        tile = _TILE if column else 4 * _TILE
+        return [min(size, tile) if dim in ("lat", "lon") else column.get(dim, 1) for dim, size in sizes.items()]
+    return [piece.stop for piece in next(slabs(list(sizes.values()), _CHUNK_VALUES))]
+
+
+def _create(file: Any, dataset: xr.Dataset, name: Hashable) -> None:
+    variable = dataset.variables[name]
+    stored = file.createVariable(
+        name,
+        variable.dtype.newbyteorder("="),
+        variable.dims,
+        compression="zlib",
+        complevel=1,
+        shuffle=True,
+        chunksizes=_chunk_sizes(variable),
+        fill_value=np.nan if variable.dtype.kind == "f" else False,
+    )
+    stored.set_auto_maskandscale(False)
+    stored.set_var_chunk_cache(size=2**20)  # Slabs hold whole chunks, so a cache would only take memory.
+    stored.setncatts(_attributes(name, variable))
+    if labels := [str(coord) for coord in dataset[name].coords if coord not in dataset.dims]:
+        stored.coordinates = " ".join(labels)
+
+
+def _fill(file: Any, group: xr.Dataset, bar: Any) -> None:
+    first = next(iter(group.variables.values()))
+    per_element = sum(variable.dtype.itemsize for variable in group.variables.values())
+    units = _chunk_sizes(first)
+    if first.chunks is not None:
+        units = [math.ceil(max(chunks) / unit) * unit or 1 for chunks, unit in zip(first.chunks, units, strict=True)]
+    for slab in slabs(first.shape, _SLAB_BYTES // per_element, units):
+        part = group.isel(dict(zip(first.dims, slab, strict=True))).compute()
+        for name, variable in part.variables.items():
+            file[name][slab] = variable.values
+        bar.update(part.nbytes)

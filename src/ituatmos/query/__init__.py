@@ -1,0 +1,1 @@
+"""From Dataset to Dataset: place, time, height, derived values and paths."""

@@ -1,0 +1,78 @@
+"""Users' scalars, lists and DataArrays, as labelled arrays."""
+
+from collections.abc import Hashable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from .. import schema
+from ..standards.arrays import as_floats
+
+
+def labelled(name: str, given: Any, values: Any, dim: str) -> xr.Variable:
+    """The checked `values` of an argument. A DataArray keeps its dimensions; a plain array lies along `dim`."""
+    if isinstance(given, xr.DataArray):
+        return schema.variable(name, given.dims, values)
+    if np.ndim(values) > 1:
+        raise ValueError(f"{name} has {np.ndim(values)} dimensions; name them by passing a DataArray")
+    return schema.variable(name, (dim,) * np.ndim(values), values)
+
+
+def paired(checked: Mapping[str, tuple[Any, Any]]) -> dict[str, xr.Variable]:
+    """Arguments as (given, checked values), with plain arrays paired along `point`."""
+    variables = {name: labelled(name, given, values, "point") for name, (given, values) in checked.items()}
+    lengths = {name: var.sizes["point"] for name, var in variables.items() if "point" in var.dims}
+    if len(set(lengths.values())) > 1:
+        found = ", ".join(f"{length} for {name}" for name, length in lengths.items())
+        raise ValueError(
+            f"plain arrays are paired point by point and need one length; got {found}. "
+            "For every combination, pass DataArrays with different dimensions"
+        )
+    return variables
+
+
+def own_coords(dataset: xr.Dataset | None, *given: Any) -> dict[Hashable, xr.Variable]:
+    """The coordinates that DataArray arguments bring, once it is sure that their labels agree."""
+    arrays = [item for item in given if isinstance(item, xr.DataArray)]
+    if arrays:
+        xr.align(*arrays, *([] if dataset is None else [dataset]), join="exact", copy=False)
+    return {name: coord.variable for array in arrays for name, coord in array.coords.items() if coord.ndim}
+
+
+def finite(values: Any, name: str) -> Any:
+    array = as_floats(values, name)
+    if np.isinf(array).any():
+        raise ValueError(f"{name} must be finite")
+    return array
+
+
+def utc_times(given: Any) -> Any:
+    """Datetimes or ISO 8601 strings, in UTC. One that names no zone is taken to be in UTC already."""
+    values = np.asarray(given)
+    try:
+        if values.dtype.kind not in "MOU":
+            raise TypeError
+        times = pd.to_datetime(values.ravel(), utc=True, format="ISO8601").tz_localize(None)
+    except (TypeError, ValueError):
+        raise ValueError(f"time must be datetimes, or text like '2024-07-15T12:00'; got {given!r:.60}") from None
+    return times.to_numpy("datetime64[ns]").reshape(values.shape)
+
+
+def month_and_hour(times: Any) -> tuple[Any, Any, Any]:
+    """The calendar month; the month as a real number that is whole at mid-month; and the hour."""
+    month = times.astype("datetime64[M]")
+
+    def days_from_middle(shift: Any) -> Any:
+        first, following = ((month + shift + step).astype(times.dtype) for step in (0, 1))
+        return (times - (first + (following - first) / 2)) / np.timedelta64(1, "D")
+
+    number = np.where(np.isnat(times), np.nan, month.astype(np.int64) % 12 + 1)
+    past = days_from_middle(0)
+    span = np.abs(past - days_from_middle(np.where(past < 0, -1, 1)))
+    return number, number + past / span, (times - times.astype("datetime64[D]")) / np.timedelta64(1, "h")
+
+
+def whole_if_possible(values: Any) -> Any:
+    return values if np.isnan(values).any() else np.asarray(values).astype(np.int64)

@@ -1,0 +1,147 @@
+"""`slant_path`: P.676 Annex 1 through every column of a Dataset."""
+
+import functools
+import math
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ..errors import warn
+from ..standards import absorption, annex1, rays
+from ..standards.arrays import Floats, blocks, check_choice, within
+from . import arguments, columnwise
+from .columns import Columns, Continuation, ModelColumns, column_inputs
+from .columnwise import Arrays, Input, Job, Output
+from .models import describe_model
+from .paths import Air, Paths, height_argument
+
+_LOWEST_FAST_ELEVATION = 5.0
+_FREQUENCIES_PER_BLOCK = 256
+_SPECTRAL = ("attenuation", "oxygen_attenuation", "vapour_attenuation")
+_GEOMETRIC = ("bending", "excess_path")
+
+
+def slant_path(
+    atmosphere: xr.Dataset | str,
+    frequency: Any,
+    elevation: Any,
+    *,
+    start: Any = None,
+    end: Any = None,
+    method: str = "exact",
+    reference: str | None = "auto",
+    join: str = "continuous",
+    below: str = "nan",
+    edition: int = 6,
+    progress: bool = False,
+) -> xr.Dataset:
+    """Gaseous attenuation (dB), bending (degrees) and excess path (m) by ITU-R P.676-13 Annex 1.
+
+    `atmosphere` is any Dataset of profiles, or the name of a model of P.835 Annex 1. `frequency` is 1 to
+    1000 GHz and `elevation` the apparent one, 0 to 90°. `start` (km) defaults to each column's lowest level
+    and `end` to space. Lists become dimensions; a DataArray pairs with the columns along dimensions that
+    they share, so that each site can have its own elevation and start.
+
+    `method="fast"` evaluates about a tenth of the layers; below 5° it is the same as "exact".
+    `reference`, `join`, `below` and `edition` are those of `itu.to_altitude`.
+    A ray that a duct traps gives NaN and a warning.
+    """
+    check_choice("method", method, ("exact", "fast"))
+    options = Continuation(reference, join, below, edition)
+    model, inputs = None, {}
+    if isinstance(atmosphere, xr.Dataset):
+        inputs = column_inputs(atmosphere)
+    else:
+        check_choice("atmosphere, if not a Dataset,", atmosphere, annex1.MODELS)
+        model = atmosphere
+    dataset = atmosphere if isinstance(atmosphere, xr.Dataset) else None
+
+    coords = arguments.own_coords(dataset, frequency, elevation, start, end)
+    ends = {name: height_argument(name, v) for name, v in (("start", start), ("end", end)) if v is not None}
+    if len(ends) == 2 and (ends["start"] >= ends["end"]).any():
+        raise ValueError("start must be lower than end")
+    inputs |= {name: Input(height) for name, height in ends.items()}
+    for name, given, limits in (
+        ("elevation", elevation, (0, 90, "degrees")),
+        ("frequency", frequency, (1, 1000, "GHz")),
+    ):
+        coords[name] = arguments.labelled(name, given, within(given, name, *limits), name)
+        inputs[name] = columnwise.argument_input(coords[name], inputs)
+    spectrum, angles = inputs["frequency"].core, inputs["elevation"].core
+    if spectrum != coords["frequency"].dims:
+        raise ValueError("frequency must have a dimension of its own; select the pairs that you want afterwards")
+
+    outputs = dict.fromkeys(_SPECTRAL, Output(spectrum + angles)) | dict.fromkeys(_GEOMETRIC, Output(angles))
+    outputs |= {"trapped": Output(angles, bool), "start": Output(), "vapour_origin": Output(dtype=np.int8)}
+    elevations = math.prod(coords["elevation"].sizes[dim] for dim in angles)
+    width = max(min(coords["frequency"].size, _FREQUENCIES_PER_BLOCK), elevations, 16)
+    all_fast = method == "fast" and not (coords["elevation"].values < _LOWEST_FAST_ELEVATION).any()
+    kernel = functools.partial(_trace_block, model=model, options=options, fast=method == "fast")
+    job = Job(kernel, inputs, outputs, (8192 if all_fast else 1024) // width, _warn_of_trapped_rays)
+    data = columnwise.run(job, progress)
+
+    del data["trapped"]
+    coords["start"] = data.pop("start")
+    coords.update(ends.items())
+    if dataset is None:
+        result = xr.Dataset(data, coords, describe_model(str(model), edition))
+    else:
+        result = columnwise.result_dataset(dataset, data, coords).assign_attrs(options.attributes(dataset))
+    return result.assign_attrs(title="Gaseous attenuation on a slant path", p676_edition=13, method=method)
+
+
+def _warn_of_trapped_rays(results: Arrays) -> None:
+    if results["trapped"].any():
+        warn("Some rays are trapped in a duct and never reach the end of the path. Their results are NaN.")
+
+
+def _trace_block(arrays: Arrays, model: str | None, options: Continuation, fast: bool) -> Arrays:
+    frequency, elevation = arrays["frequency"][0], arrays["elevation"]
+    count, angles = elevation.shape
+    columns = Columns(arrays, options) if model is None else ModelColumns(model, count, options.edition)
+    paths = Paths(columns, arrays.get("start"), arrays.get("end"))
+    found: Arrays = {name: np.full((count, angles, frequency.size), np.nan) for name in _SPECTRAL[1:]}
+    found |= {name: np.full((count, angles), np.nan) for name in _GEOMETRIC}
+    found["trapped"] = np.zeros((count, angles), dtype=bool)
+
+    steep = fast & (elevation[paths.rows] >= _LOWEST_FAST_ELEVATION)
+    for chosen, exact in ((steep, False), (~steep, True)):
+        if chosen.any():
+            with_row, with_angle = chosen.any(axis=1), np.flatnonzero(chosen.any(axis=0))
+            rows = paths.rows[with_row]
+            traced = _trace(paths.air(rows, every_layer=exact), frequency, elevation[rows][:, with_angle], exact)
+            row, angle = np.nonzero(chosen[with_row][:, with_angle])
+            for name, values in traced.items():
+                found[name][rows[row], with_angle[angle]] = values[row, angle]
+
+    found["attenuation"] = found["oxygen_attenuation"] + found["vapour_attenuation"]
+    found |= {name: found[name].transpose(0, 2, 1) for name in _SPECTRAL}
+    return found | {"start": paths.start, "vapour_origin": columns.origins(np.arange(count), paths.start)[1]}
+
+
+def _trace(air: Air, frequency: Floats, elevation: Floats, exact: bool) -> Arrays:
+    """Results as (path, elevation), with frequency last where they depend on it."""
+    points, index = air.points, 1 + 1e-6 * air.refractivity
+    follow = rays.through_layers if exact else rays.through_quadrature
+    lengths, bendings = zip(*(follow(points, index, angle) for angle in elevation.T), strict=True)
+    excess = np.stack([1e-3 * points.total(length * air.refractivity) for length in lengths], axis=1)
+    known = np.isfinite(points.total(index))[:, None] & np.isfinite(elevation)
+    traced = {
+        "bending": np.where(np.isnan(excess), np.nan, np.degrees(np.stack(bendings, axis=1))),
+        "excess_path": excess,
+        "trapped": known & np.isnan(excess),
+    }
+
+    dry = within(air.pressure - air.vapour_pressure, "pressure less vapour pressure", 0, np.inf, "hPa")
+    precision = np.float64 if exact else np.float32
+    for name, gas in (
+        ("oxygen_attenuation", absorption.oxygen),
+        ("vapour_attenuation", absorption.water_vapour),
+    ):
+        traced[name] = total = np.empty((*elevation.shape, frequency.size))
+        for band in blocks(frequency.size, _FREQUENCIES_PER_BLOCK):
+            specific = gas(frequency[band, None], dry, air.vapour_pressure, air.temperature, precision)
+            for angle, length in enumerate(lengths):
+                total[:, angle, band] = points.total(specific * length).T
+    return traced

@@ -1,0 +1,109 @@
+"""Where values fall on one axis of a Dataset, and whether the axis covers them."""
+
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from .. import schema
+from ..standards.arrays import Floats, Indices
+
+_PERIODS = {"lon": 360.0, "hour": 24.0, "month": 12.0}
+_SNAP = 1e-9
+"""Within this share of a cell, a value is on the node: rounding must not bring in a neighbour."""
+
+
+class Bracket(NamedTuple):
+    """The two nodes around each value, as (2, n), and the share of the second. Or one node, as (1, n)."""
+
+    nodes: Indices
+    share: Floats | None = None
+
+
+class Axis:
+    def __init__(self, name: str, coordinate: xr.Variable, nearest: bool = False) -> None:
+        self.name, self._nearest = name, nearest
+        self._period = _PERIODS.get(name)
+        self._labels = np.asarray(coordinate.values, dtype=np.float64)
+        if not self._labels.size or not np.isfinite(self._labels).all():
+            raise ValueError(f"this dataset's {name} axis is empty or holds NaN")
+        positions = self._scaled(self._labels)
+        if self._period:
+            positions = positions.min() + np.round(positions - positions.min(), 10) % self._period
+        self._positions, self._order = np.unique(positions, return_index=True)
+        if self._period:
+            self._positions = np.append(self._positions, self._positions[0] + self._period)
+            self._order = np.append(self._order, self._order[0])
+        steps = np.diff(self._positions)
+        self._step = steps.mean() if steps.size and np.ptp(steps) < 1e-12 * steps[0] else None
+        self._holes = self._find_holes(steps, coordinate.attrs.get(schema.NATIVE_VALUES))
+
+    def _scaled(self, values: Floats) -> Floats:
+        return np.log(values) if self.name == "percent" else values
+
+    def _find_holes(self, steps: Floats, native: Floats | None) -> np.ndarray:
+        """Which cells span nodes that the whole dataset has and this part lacks."""
+        holes = np.zeros(steps.size, dtype=bool)
+        if self.name == "month":
+            native = np.arange(1.0, 13.0)
+        if native is not None:
+            cell, share = self._place(np.atleast_1d(np.asarray(native, dtype=np.float64)))
+            holes[cell[(share > 0) & (cell < steps.size)]] = True
+        elif self._period and (steps.size == 1 or steps.max() > 1.001 * np.sort(steps)[-2]):
+            holes[steps.argmax()] = True
+        return holes
+
+    def _place(self, values: Floats) -> tuple[Indices, Floats]:
+        """The cell that holds each value, and how far across it the value lies."""
+        offset = self._scaled(values) - self._positions[0]
+        if self._period:
+            offset -= self._period * np.floor(offset / self._period)
+        if self._step is None:
+            spans = self._positions - self._positions[0]
+            place = np.interp(offset, spans, np.arange(spans.size))
+        else:
+            place = np.clip(offset / self._step, 0, self._positions.size - 1)
+        cell = np.floor(place + _SNAP)
+        place -= cell
+        place *= place > _SNAP
+        return cell.astype(np.intp), place
+
+    def locate(self, values: Floats) -> Bracket:
+        """For finite values that `check` has passed."""
+        cell, share = self._place(values)
+        if self._nearest:
+            return Bracket(self._order.take(cell + (share > 0.5))[None])
+        if not share.any():
+            return Bracket(self._order.take(cell)[None])
+        # A neighbour without weight is replaced by the node itself, so that its NaN cannot spoil the sum.
+        return Bracket(self._order.take(np.stack([cell, cell + (share > 0)])), share)
+
+    def check(self, values: Floats) -> None:
+        """Raise unless the axis covers every value. None may be NaN."""
+        if not values.size:
+            return
+        if not self._period:
+            slack = _SNAP * np.abs(self._labels).max()
+            for value in (values.min(), values.max()):
+                if not self._labels.min() - slack <= value <= self._labels.max() + slack:
+                    raise self._outside(value)
+        if self._holes.any():
+            cell, share = self._place(values)
+            outside = (share > 0) & self._holes.take(cell, mode="clip")
+            if outside.any():
+                raise self._outside(values[outside][0])
+
+    def _outside(self, value: float) -> ValueError:
+        return ValueError(f"{self.name} {value:.6g} is outside this dataset, which covers {self._coverage()}")
+
+    def _coverage(self) -> str:
+        nodes = self._labels[self._order[:-1] if self._period else self._order]
+        if self.name in ("month", "hour") or (self.name == "percent" and self._holes.any()):
+            return f"{self.name} " + ", ".join(f"{node:g}" for node in np.sort(nodes))
+        if self._period:
+            nodes = np.roll(nodes, -1 - int(self._holes.argmax()))
+        return f"{self.name} {nodes[0]:g}" + (f" to {nodes[-1]:g}" if nodes.size > 1 else " only")
+
+    @property
+    def some_node(self) -> float:
+        return float(self._labels[0])

@@ -1,0 +1,191 @@
+"""The air at any height: between a column's levels, continued by Annex 1 above, extrapolated below."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ..schema import STATE, Origin
+from ..standards import annex1, p453
+from ..standards.arrays import Floats, Indices, check_choice
+from .columnwise import Arrays, Input, Job, Output, level_inputs, result_dataset, run, vertical_dim
+from .levels import TOLERANCE, Levels, Series, rising
+
+_LAPSE_RATE = 6.5
+_PRESSURE_EXPONENT = 34.1632 / _LAPSE_RATE
+_VAPOUR_SCALE_HEIGHT = 2.0
+_TEMPERATURE_RELAXATION = 5.0
+
+
+@dataclass(frozen=True)
+class Continuation:
+    """What lies above and below the data; see `itu.to_altitude`."""
+
+    reference: str | None = "auto"
+    join: str = "continuous"
+    below: str = "nan"
+    edition: int = 6
+
+    def __post_init__(self) -> None:
+        check_choice("reference", self.reference, ("auto", *annex1.MODELS, None))
+        check_choice("join", self.join, ("continuous", "step"))
+        check_choice("below", self.below, ("nan", "extrapolate"))
+        annex1.check_edition(self.edition)
+
+    def attributes(self, dataset: xr.Dataset) -> dict[str, Any]:
+        reference = self.reference or "none"
+        if reference == "auto":
+            reference = "by latitude and season" if _knows_season(dataset) else "global"
+        return {"reference": reference, "join": self.join, "below": self.below, "p835_edition": self.edition}
+
+    def weights(self, arrays: Arrays) -> Floats:
+        """The mix of Annex 1's models above each column."""
+        if self.reference == "auto" and "month" in arrays:
+            lat, month = arrays["lat"][:, 0], arrays["month"][:, 0]
+            return annex1.weights_at(lat, annex1.is_summer(lat, month), self.edition)
+        one = annex1.weights_of_model("global" if self.reference in ("auto", None) else str(self.reference))
+        return np.tile(one if self.reference else one * np.nan, (len(arrays["altitude"]), 1))
+
+
+def _knows_season(dataset: xr.Dataset) -> bool:
+    return "lat" in dataset.variables and "month" in dataset.variables
+
+
+def column_inputs(dataset: xr.Dataset) -> dict[str, Input]:
+    """What `Columns` needs of a Dataset."""
+    inputs = level_inputs(dataset, STATE)
+    for name in ("lat", "month") if _knows_season(dataset) else dataset.variables.keys() & {"lat"}:
+        variable = dataset.variables[name].to_base_variable()
+        if vertical_dim(dataset) in variable.dims:  # a balloon that drifts
+            variable = variable.isel({vertical_dim(dataset): 0})
+        inputs[str(name)] = Input(variable)
+    return inputs
+
+
+def refractivity_of(state: Any) -> Floats:
+    pressure, temperature, density = state
+    vapour = p453.vapour_pressure_from_vapour_density(density, temperature)
+    return p453.refractivity_from_vapour_pressure(vapour, temperature, pressure)
+
+
+class ModelColumns:
+    """Annex 1 itself, in the place of `Columns`."""
+
+    def __init__(self, model: str, count: int, edition: int) -> None:
+        self._model, self._edition = model, edition
+        self.base = np.zeros(count)
+        self.floor = np.full(count, annex1.LOWEST)
+
+    def joints(self) -> Floats:
+        return annex1.joints(np.tile(annex1.weights_of_model(self._model), (self.base.size, 1)))
+
+    def state(self, rows: Indices, heights: Floats) -> Floats:
+        return annex1.model_state(self._model, heights, self._edition)
+
+    def origins(self, rows: Indices, heights: Floats) -> tuple[Any, Any]:
+        return (np.full(rows.size, Origin.REFERENCE),) * 2
+
+
+class Columns:
+    """A block of columns. Points are given flat, each with the row of its column."""
+
+    def __init__(self, arrays: Arrays, options: Continuation) -> None:
+        altitude, *state = rising(arrays["altitude"], *(arrays[name] for name in STATE))
+        self.levels = Levels(altitude)
+        self._series = [
+            Series(self.levels, values, logarithmic=name != "temperature")
+            for name, values in zip(STATE, state, strict=True)
+        ]
+        self._pressure, self._temperature, self._vapour = self._series
+        self._options, self._weights = options, options.weights(arrays)
+
+        self.base = np.maximum(self._pressure.base, self._temperature.base)
+        """The lowest height with both pressure and temperature; NaN in an empty column."""
+        self.floor = np.full_like(self.base, -np.inf) if options.below == "extrapolate" else self.base
+        """The lowest height that has values."""
+        self.has_humidity = ~np.isnan(self._vapour.top)
+        self._tops = np.stack([series.top for series in self._series])
+        self._tops[2, ~self.has_humidity] = -np.inf
+        self._fit = self._fit_to_reference()
+
+    def _fit_to_reference(self) -> Floats:
+        """What joins Annex 1 to each top: factors for pressure and vapour, an offset for temperature."""
+        count = self.base.size
+        fit = np.repeat([[1.0], [0.0], [1.0]], count, axis=1)
+        if self._options.join == "continuous":
+            heights = np.clip(np.nan_to_num(self._tops), annex1.LOWEST, annex1.HIGHEST).ravel()
+            at_tops = self._reference(np.tile(np.arange(count), 3), heights).reshape(3, 3, count)
+            fit[0] = self._pressure.top_value / at_tops[0, 0]
+            fit[1] = self._temperature.top_value - at_tops[1, 1]
+            np.divide(
+                self._vapour.top_value,
+                at_tops[2, 2],
+                out=fit[2],
+                where=self.has_humidity & (at_tops[2, 2] > 0),
+            )
+        return fit
+
+    def _reference(self, rows: Indices, heights: Floats) -> Floats:
+        return annex1.mixed_state(self._weights, rows, heights, self._options.edition)
+
+    def joints(self) -> Floats:
+        """The heights at which each column's air may have a kink or a step, padded with NaN."""
+        formulas = annex1.joints(self._weights)
+        in_use = formulas > self._tops.min(axis=0)[:, None]
+        return np.hstack([self.levels.altitude, np.where(in_use, formulas, np.nan)])
+
+    def state(self, rows: Indices, heights: Floats) -> Floats:
+        """Pressure, temperature and vapour density, stacked."""
+        position = self.levels.under(rows, heights)
+        state = np.stack([series.at(position, heights) for series in self._series])
+
+        high = np.flatnonzero(heights > self._tops.min(axis=0).take(rows) + TOLERANCE)
+        if high.size:
+            self._continue_upward(state, high, rows[high], heights[high])
+        highest_base = np.fmax(np.where(np.isnan(self.base), np.inf, self.base), self._vapour.base)
+        low = np.flatnonzero(heights < highest_base.take(rows) - TOLERANCE)
+        if low.size:
+            state[:, low] = self._continue_downward(state[:, low], rows[low], heights[low])
+        return state
+
+    def _continue_upward(self, state: Floats, points: Indices, rows: Indices, heights: Floats) -> None:
+        pressure, temperature, vapour = self._reference(rows, heights)
+        rise, fit = heights - self._tops.take(rows, axis=1), self._fit.take(rows, axis=1)
+        fading = np.exp(np.maximum(rise[1], 0) / -_TEMPERATURE_RELAXATION)
+        joined = (pressure * fit[0], temperature + fit[1] * fading, vapour * fit[2])
+        for values, continued, above in zip(state, joined, rise > TOLERANCE, strict=True):
+            values[points] = continued if above.all() else np.where(above, continued, values[points])
+
+    def _continue_downward(self, state: Floats, rows: Indices, heights: Floats) -> Floats:
+        """`state` holds the value of each series' lowest level wherever the point is under it."""
+        depth = np.stack([np.fmax(series.base[rows] - heights, 0) for series in self._series])
+        depth[depth <= TOLERANCE] = 0
+        state[1] += _LAPSE_RATE * depth[1]
+        state[0] *= (state[1] / (state[1] - _LAPSE_RATE * depth[0])) ** _PRESSURE_EXPONENT
+        state[2] *= np.exp(depth[2] / _VAPOUR_SCALE_HEIGHT)
+        return np.where(self._has_values(rows, heights), state, np.nan)
+
+    def _has_values(self, rows: Indices, heights: Floats) -> Any:
+        return (heights >= self.floor[rows] - TOLERANCE) & ~np.isnan(self.base[rows])
+
+    def origins(self, rows: Indices, heights: Floats) -> tuple[Any, Any]:
+        """The `Origin` of pressure and temperature, and that of vapour density."""
+        present = self._has_values(rows, heights)
+        continued = np.where(np.isnan(self._weights).any(axis=1), Origin.MISSING, Origin.REFERENCE)[rows]
+
+        def origin(base: Floats, top: Floats) -> Any:
+            cases = [~present, heights > top[rows] + TOLERANCE, heights < base[rows] - TOLERANCE]
+            return np.select(cases, [int(Origin.MISSING), continued, int(Origin.EXTRAPOLATED)], int(Origin.DATA))
+
+        return origin(self.base, self._tops[:2].min(axis=0)), origin(self._vapour.base, self._tops[2])
+
+
+def lowest_level(dataset: xr.Dataset) -> xr.DataArray:
+    """The altitude at which each column's paths start unless told otherwise."""
+    job = Job(_base, column_inputs(dataset), {"start": Output()})
+    return result_dataset(dataset, run(job))["start"]
+
+
+def _base(arrays: Arrays) -> Arrays:
+    return {"start": Columns(arrays, Continuation(join="step")).base}

@@ -1,0 +1,183 @@
+"""Running a NumPy kernel over every column of a Dataset: in bounded memory, or lazily on dask."""
+
+import math
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+import xarray as xr
+
+from .. import schema
+from ..progress import progress_bar
+from ..slabs import slabs
+from ..standards.arrays import blocks
+
+LEVEL = "_level"
+_VALUES_PER_READ = 2**20
+
+Arrays: TypeAlias = dict[str, Any]
+Dims: TypeAlias = tuple[Hashable, ...]
+
+
+class Input(NamedTuple):
+    variable: xr.Variable
+    core: Dims = ()
+    """The dimensions that the kernel sees whole. All others count columns."""
+
+
+class Output(NamedTuple):
+    core: Dims = ()
+    dtype: Any = np.float64
+
+
+@dataclass(frozen=True)
+class Job:
+    kernel: Callable[[Arrays], Arrays]
+    """From (column, value) arrays of floats to arrays with one row per column."""
+    inputs: dict[str, Input]
+    outputs: dict[str, Output]
+    columns_per_block: int = 1024
+    review: Callable[[Arrays], None] | None = None
+    """Sees all results together, or each dask chunk's."""
+
+
+def vertical_dim(dataset: xr.Dataset) -> str:
+    for dim in ("level", "altitude"):
+        if dim in dataset.dims and "altitude" in dataset.variables:
+            return dim
+    raise ValueError(
+        "this needs profiles: a dataset with altitude along a level or altitude dimension. "
+        f"This one has {', '.join(map(str, dataset.data_vars)) or 'no variables'}"
+    )
+
+
+def level_inputs(dataset: xr.Dataset, names: tuple[str, ...]) -> dict[str, Input]:
+    """Variables along the vertical, which is renamed so that a result may have an `altitude` of its own."""
+    vertical, inputs = vertical_dim(dataset), {}
+    for name in (*names, "altitude"):
+        if name not in dataset.variables or vertical not in dataset.variables[name].dims:
+            raise ValueError(f"this needs {name} along {vertical}, which the dataset lacks")
+        variable = dataset.variables[name].to_base_variable()
+        units, expected = variable.attrs.get("units"), schema.QUANTITIES[name]
+        if units not in (None, expected.units, expected.label):
+            raise ValueError(f"{name} must be in {expected.units}, but its units attribute says {units!r}")
+        variable.dims = tuple(LEVEL if dim == vertical else dim for dim in variable.dims)
+        inputs[name] = Input(variable, (LEVEL,))
+    return inputs
+
+
+def argument_input(variable: xr.Variable, inputs: Mapping[str, Input]) -> Input:
+    """An argument's dimensions pair with the columns' where they share a name, and are new otherwise."""
+    shared = {dim for each in inputs.values() for dim in each.variable.dims}
+    return Input(variable.to_base_variable(), tuple(dim for dim in variable.dims if dim not in shared))
+
+
+def result_dataset(dataset: xr.Dataset, data: Mapping[Any, xr.Variable], coords: Any = None) -> xr.Dataset:
+    """Per-column results, with the coordinates and attributes that still apply to them."""
+    vertical = vertical_dim(dataset)
+    kept = {name: coord.variable for name, coord in dataset.coords.items() if vertical not in coord.dims}
+    if "quality" in dataset.variables and dataset["quality"].dtype.kind == "i":
+        doubted = (dataset.variables["quality"] & int(schema.Quality.NOT_HYDROSTATIC)) > 0
+        lowest = dataset.variables["altitude"].where(doubted).fillna(np.inf).min(vertical, skipna=False)
+        kept["suspect_above"] = schema.variable("suspect_above", lowest.dims, lowest.where(lowest < np.inf).data)
+    kept |= coords or {}
+    return xr.Dataset(data, {name: coord for name, coord in kept.items() if name not in data}, dataset.attrs)
+
+
+def run(job: Job, progress: bool = False) -> dict[str, xr.Variable]:
+    sizes: dict[Hashable, int] = {}
+    for name, (variable, _) in job.inputs.items():
+        for dim, size in variable.sizes.items():
+            if sizes.setdefault(dim, size) != size:
+                raise ValueError(f"{name} has {size} values along {dim}, where the dataset has {sizes[dim]}")
+    dims = tuple(dict.fromkeys(dim for v, core in job.inputs.values() for dim in v.dims if dim not in core))
+    runner = _Runner(
+        job.kernel,
+        job.review,
+        job.columns_per_block,
+        {name: len(core) for name, (_, core) in job.inputs.items()},
+        {name: (tuple(sizes[dim] for dim in core), dtype) for name, (core, dtype) in job.outputs.items()},
+    )
+    if any(variable.chunks is not None for variable, _ in job.inputs.values()):
+        results = _run_on_dask(job, runner, dims)
+    else:
+        results = _run_now(job, runner, {dim: sizes[dim] for dim in dims}, progress)
+    return {name: schema.variable(name, (*dims, *job.outputs[name].core), results[name]) for name in job.outputs}
+
+
+@dataclass(frozen=True)
+class _Runner:
+    """What a dask worker needs of a job, without its data."""
+
+    kernel: Callable[[Arrays], Arrays]
+    review: Callable[[Arrays], None] | None
+    columns_per_block: int
+    core_ranks: dict[str, int]
+    outputs: dict[str, tuple[tuple[int, ...], Any]]
+
+    def allocate(self, shape: tuple[int, ...]) -> Arrays:
+        return {name: np.empty((*shape, *core), dtype) for name, (core, dtype) in self.outputs.items()}
+
+    def fill(self, arrays: Arrays, shape: tuple[int, ...], results: Arrays, bar: Any = None) -> None:
+        """`results` must be contiguous, so that their rows can be written in place."""
+        count, rows = math.prod(shape), {}
+        for name, array in arrays.items():
+            core = array.shape[array.ndim - self.core_ranks[name] :]
+            rows[name] = np.broadcast_to(array, (*shape, *core)).reshape(count, math.prod(core))
+        for block in blocks(count, self.columns_per_block):
+            found = self.kernel({name: values[block].astype(np.float64) for name, values in rows.items()})
+            for name, (core, _) in self.outputs.items():
+                target = results[name].reshape(count, *core)[block]
+                target[...] = found[name].reshape(target.shape)
+            if bar is not None:
+                bar.update(block.stop - block.start)
+
+    def __call__(self, *chunks: Any) -> Any:
+        arrays = dict(zip(self.core_ranks, map(np.asarray, chunks), strict=True))
+        shape = np.broadcast_shapes(*(a.shape[: a.ndim - self.core_ranks[name]] for name, a in arrays.items()))
+        results = self.allocate(shape)
+        self.fill(arrays, shape, results)
+        if self.review:
+            self.review(results)
+        return tuple(results.values()) if len(results) > 1 else next(iter(results.values()))
+
+
+def _run_now(job: Job, runner: _Runner, sizes: dict[Hashable, int], progress: bool) -> Arrays:
+    shape = tuple(sizes.values())
+    results = runner.allocate(shape)
+    widest = max(math.prod(v.sizes[dim] for dim in core) for v, core in job.inputs.values())
+    bar = progress_bar("columns", math.prod(shape), "") if progress else None
+    for slab in slabs(shape, max(_VALUES_PER_READ // max(widest, 1), 1)):
+        cut = dict(zip(sizes, slab, strict=True))
+        arrays = {name: _read(variable, cut, core) for name, (variable, core) in job.inputs.items()}
+        part = {name: values[(*slab, ...)] for name, values in results.items()}
+        runner.fill(arrays, tuple(piece.stop - piece.start for piece in slab), part, bar)
+    if bar is not None:
+        bar.close()
+    if job.review:
+        job.review(results)
+    return results
+
+
+def _read(variable: xr.Variable, cut: dict[Hashable, slice], core: Dims) -> Any:
+    """One slab, with the column dimensions in order (of size 1 where absent) and the core ones last."""
+    values = variable[tuple(cut.get(dim, slice(None)) for dim in variable.dims)].values
+    order = [variable.dims.index(dim) for dim in (*cut, *core) if dim in variable.dims]
+    absent = [axis for axis, dim in enumerate(cut) if dim not in variable.dims]
+    return np.expand_dims(np.transpose(values, order), absent)
+
+
+def _run_on_dask(job: Job, runner: _Runner, dims: Dims) -> Arrays:
+    variables = [v if v.chunks is None else v.chunk(dict.fromkeys(core, -1)) for v, core in job.inputs.values()]
+    results = xr.apply_ufunc(
+        runner,
+        *variables,
+        input_core_dims=[list(core) for _, core in job.inputs.values()],
+        output_core_dims=[list(core) for core, _ in job.outputs.values()],
+        dask="parallelized",
+        output_dtypes=[dtype for _, dtype in job.outputs.values()],
+        dask_gufunc_kwargs={"allow_rechunk": True},
+    )
+    pairs = zip(job.outputs.items(), results if isinstance(results, tuple) else [results], strict=True)
+    return {name: result.transpose(*dims, *output.core).data for (name, output), result in pairs}

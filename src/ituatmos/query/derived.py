@@ -1,0 +1,33 @@
+"""`itu.derive`: what follows from pressure, temperature and vapour density, level by level."""
+
+import xarray as xr
+
+from .. import schema
+from ..standards import p453
+
+
+def derive(dataset: xr.Dataset, phase: str | None = None, edition: int | None = None) -> xr.Dataset:
+    if lacking := [name for name in schema.STATE if name not in dataset.variables]:
+        raise ValueError(f"derive needs {', '.join(lacking)}, which the dataset lacks")
+    pressure, temperature, density = (dataset[name] for name in schema.STATE)
+    keep_humidity = "relative_humidity" in dataset.variables and phase is None and edition is None
+    phase = dataset.attrs.get("humidity_phase", "water") if phase is None else phase
+    edition = int(dataset.attrs.get("p453_edition", 14)) if edition is None else edition
+
+    vapour = p453.vapour_pressure_from_vapour_density(density, temperature)
+    added = {
+        "vapour_pressure": vapour,
+        "dry_pressure": pressure - vapour,
+        "dry_refractivity": p453.dry_refractivity_from_dry_pressure(pressure - vapour, temperature),
+        "wet_refractivity": p453.wet_refractivity_from_vapour_pressure(vapour, temperature),
+    }
+    added["refractivity"] = added["dry_refractivity"] + added["wet_refractivity"]
+    if "altitude" in dataset.variables:
+        modified = p453.modified_refractivity_from_refractivity(added["refractivity"], dataset["altitude"])
+        added["modified_refractivity"] = modified
+    if not keep_humidity:
+        added["relative_humidity"] = p453.relative_humidity_from_vapour_pressure(
+            vapour, temperature, pressure, phase=str(phase), edition=edition
+        )
+    variables = {name: schema.variable(name, array.dims, array.data) for name, array in added.items()}
+    return dataset.assign(variables).assign_attrs(humidity_phase=phase, p453_edition=edition)

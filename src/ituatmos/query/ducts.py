@@ -1,0 +1,30 @@
+"""`itu.ducts`: the surface and elevated duct of each column."""
+
+import xarray as xr
+
+from ..schema import STATE
+from ..standards import ducting, p453
+from . import columnwise
+from .columns import refractivity_of
+from .columnwise import Arrays, Job, Output
+from .levels import recorded
+
+_FIGURES = (
+    "surface_duct_strength",
+    "surface_duct_thickness",
+    "elevated_duct_strength",
+    "elevated_duct_thickness",
+    "elevated_duct_base",
+    "elevated_duct_max_m_height",
+)
+
+
+def ducts(dataset: xr.Dataset) -> xr.Dataset:
+    job = Job(_ducts, columnwise.level_inputs(dataset, STATE), dict.fromkeys(_FIGURES, Output()))
+    return columnwise.result_dataset(dataset, columnwise.run(job))
+
+
+def _ducts(arrays: Arrays) -> Arrays:
+    altitude, refractivity = recorded(arrays["altitude"], refractivity_of([arrays[name] for name in STATE]))
+    modified = p453.modified_refractivity_from_refractivity(refractivity, altitude)
+    return ducting.find_ducts(altitude - altitude[:, :1], modified)

@@ -1,0 +1,69 @@
+"""`itu.integrate`: water vapour, zenith delays and the 1 km gradient of each column."""
+
+import functools
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ..standards import annex1, us1976
+from ..standards.arrays import Floats
+from . import arguments, columnwise
+from .columns import Columns, Continuation, column_inputs, refractivity_of
+from .columnwise import Arrays, Input, Job, Output
+from .paths import Paths, height_argument
+
+_FIGURES = (
+    "integrated_water_vapour",
+    "zenith_hydrostatic_delay",
+    "zenith_wet_delay",
+    "zenith_total_delay",
+    "gradient_1km",
+)
+_DRY_AIR_CONSTANT = 287.054
+
+
+def integrate(dataset: xr.Dataset, start: Any, options: Continuation) -> xr.Dataset:
+    inputs = column_inputs(dataset)
+    coords = arguments.own_coords(dataset, start)
+    outputs = dict.fromkeys(_FIGURES, Output())
+    if start is None:
+        outputs["start"] = Output()
+    else:
+        coords["start"] = height_argument("start", start)
+        inputs["start"] = Input(coords["start"])
+    data = columnwise.run(Job(functools.partial(_integrals, options=options), inputs, outputs, 512))
+    coords |= {"start": data.pop("start")} if start is None else {}
+    return columnwise.result_dataset(dataset, data, coords).assign_attrs(options.attributes(dataset))
+
+
+def _sea_level_gravity(lat: Floats) -> Floats:
+    """The international gravity formula of 1980 (m/s²)."""
+    return 9.780327 * (1 + 0.0053024 * np.sin(np.radians(lat)) ** 2 - 5.8e-6 * np.sin(np.radians(2 * lat)) ** 2)
+
+
+def _integrals(arrays: Arrays, options: Continuation) -> Arrays:
+    columns = Columns(arrays, options)
+    paths = Paths(columns, arrays.get("start"), None)
+    rows, start = paths.rows, paths.start[paths.rows]
+    if not rows.size:
+        return dict.fromkeys(_FIGURES, paths.spread(start)) | {"start": paths.start}
+    air = paths.air(rows, every_layer=False)
+    points = air.points
+    lowest, one_km_up = (columns.state(rows, np.minimum(start + rise, annex1.HIGHEST)) for rise in (0, 1))
+
+    # The hydrostatic delay is the column's mass, ∫ dP/g, here by parts. Unlike ∫ ρ dh, it holds even where
+    # a record's pressures and heights are not in hydrostatic balance.
+    gravity = _sea_level_gravity(arrays["lat"][rows, 0] if "lat" in arrays else np.full(rows.size, 45.0))
+    radii = 1 + points.altitude / us1976.EARTH_RADIUS
+    weakening = points.total(air.pressure * 2 * radii / us1976.EARTH_RADIUS * points.thickness)
+    mass = (lowest[0] * (1 + start / us1976.EARTH_RADIUS) ** 2 + weakening) / gravity
+    hydrostatic = 77.6e-6 * _DRY_AIR_CONSTANT * mass
+
+    of_total_density = 77.6 * (air.pressure - 0.378 * air.vapour_pressure) / air.temperature
+    measured = np.where(columns.has_humidity[rows], 1, np.nan)
+    wet = measured * 1e-3 * points.total((air.refractivity - of_total_density) * points.thickness)
+    water = measured * points.total(air.vapour_density * points.thickness)
+    gradient = measured * (refractivity_of(one_km_up) - refractivity_of(lowest))
+    figures = (water, hydrostatic, wet, hydrostatic + wet, gradient)
+    return dict(zip(_FIGURES, map(paths.spread, figures), strict=True)) | {"start": paths.start}

@@ -1,0 +1,83 @@
+"""Interpolation between the recorded levels of many columns at once. Arrays are (column, level)."""
+
+from typing import Any
+
+import numpy as np
+
+from ..standards.arrays import Floats, Indices
+
+TOLERANCE = 5e-6
+"""Heights this close (km) are one height. ERA15's have the precision of 32-bit floats."""
+
+_PADDING, _COLUMN_SPACING = 2000.0, 4096.0
+
+
+def rising(altitude: Floats, *values: Floats) -> list[Floats]:
+    """The arrays with each column's levels in rising order, and those without a height last."""
+    if (altitude[:, 1:] >= altitude[:, :-1]).all():
+        return [altitude, *values]
+    order = np.argsort(altitude, axis=1, kind="stable")
+    return [np.take_along_axis(array, order, axis=1) for array in (altitude, *values)]
+
+
+def recorded(altitude: Floats, *values: Floats) -> list[Floats]:
+    """As `rising`, keeping only the levels at which all values are known."""
+    known = np.isfinite(altitude + sum(values))
+    return rising(*(np.where(known, array, np.nan) for array in (altitude, *values)))
+
+
+class Levels:
+    """Finds the level at or under a height. `altitude` must come from `rising`."""
+
+    def __init__(self, altitude: Floats) -> None:
+        self.altitude = altitude
+        self._flat = np.fmin(altitude, _PADDING).ravel()
+        self._keys = self._flat + np.repeat(np.arange(len(altitude)) * _COLUMN_SPACING, altitude.shape[1])
+
+    def under(self, rows: Indices, heights: Floats) -> Indices:
+        """Flat positions. A height under its column's lowest level gets that level."""
+        keys = np.fmax(heights, -_PADDING) + rows * _COLUMN_SPACING
+        position = np.searchsorted(self._keys, keys, side="right") - 1
+        position -= self._flat.take(position) > heights  # The sum above may have rounded up to a level.
+        return np.maximum(position, rows * self.altitude.shape[1])
+
+
+class Series:
+    """One quantity through its own recorded levels: linear, or log-linear wherever it is positive."""
+
+    def __init__(self, levels: Levels, values: Floats, *, logarithmic: bool) -> None:
+        altitude = levels.altitude
+        known = np.isfinite(altitude) & np.isfinite(values)
+        count, depth = known.shape
+        index, start = np.arange(depth), np.arange(count)[:, None] * depth
+        lowest, highest = known.argmax(axis=1), depth - 1 - known[:, ::-1].argmax(axis=1)
+        lower = np.maximum.accumulate(np.where(known, index, lowest[:, None]), axis=1)
+        following = np.where(known, index, highest[:, None])[:, :0:-1]
+        upper = np.column_stack([np.minimum.accumulate(following, axis=1)[:, ::-1], highest])
+        altitude, values = (np.where(known, array, np.nan).ravel() for array in (altitude, values))
+
+        self.base, self.base_value = altitude[start[:, 0] + lowest], values[start[:, 0] + lowest]
+        self.top, self.top_value = altitude[start[:, 0] + highest], values[start[:, 0] + highest]
+        lower, upper = (lower + start).ravel(), (upper + start).ravel()
+        self._height, self._value = altitude[lower], values[lower]
+        span, ahead = altitude[upper] - self._height, values[upper]
+        span = np.where(span > 0, span, np.inf)
+        self._slope: Any = (ahead - self._value) / span
+        self._rate: Any = None
+        if logarithmic:
+            positive = (self._value > 0) & (ahead > 0)
+            self._rate = np.log(np.divide(ahead, self._value, out=np.ones_like(span), where=positive)) / span
+            self._slope = np.where(positive, 0, self._slope)
+            self._slope = self._slope if self._slope[np.isfinite(self._slope)].any() else None
+
+    def at(self, position: Indices, heights: Floats) -> Floats:
+        """Values at heights that `Levels.under` has placed. Past either end, that end's value."""
+        rise = np.maximum(heights - self._height.take(position), 0)
+        values = self._value.take(position)
+        if self._rate is not None:
+            values *= np.exp(self._rate.take(position) * rise)
+        if self._slope is not None:
+            values += self._slope.take(position) * rise
+            if self._rate is not None:
+                np.maximum(values, 0, out=values)  # Rounding must not pass the zero that lies ahead.
+        return values

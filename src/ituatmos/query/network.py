@@ -1,0 +1,81 @@
+"""Finding stations: by code, or the nearest to a place."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from .. import schema
+from ..standards.arrays import Floats, Indices, as_floats, blocks, latitudes
+from ..standards.rays import EARTH_RADIUS
+from ..stations import station_code
+
+BOX_ATTRIBUTE = "station_box"
+"""South, north, west and east of the box that a network was cut to."""
+
+
+def is_network(dataset: xr.Dataset) -> bool:
+    return all(name in dataset.variables and dataset[name].dims == ("station",) for name in ("lat", "lon"))
+
+
+def positions_of(dataset: xr.Dataset, codes: Any) -> Indices:
+    if "station" not in dataset.dims:
+        raise ValueError("this dataset has no stations to choose from; give lat and lon")
+    known = {str(code): position for position, code in enumerate(dataset["station"].values)}
+    wanted = [str(code) if str(code) in known else station_code(code) for code in np.ravel(codes)]
+    if absent := [code for code in wanted if code not in known]:
+        have = ", ".join(known) if len(known) <= 10 else f"{len(known)} others; `ituatmos stations` lists them"
+        raise ValueError(f"station {absent[0]} is not in this dataset, which has {have}")
+    return np.array([known[code] for code in wanted], dtype=np.intp).reshape(np.shape(codes))
+
+
+def inside_box(lat: Floats, lon: Floats, box: Any) -> Any:
+    south, north, west, east = box
+    return (lat >= south) & (lat <= north) & (np.round(lon - west, 9) % 360 <= east - west)
+
+
+def _unit_vectors(lat: Floats, lon: Floats) -> Floats:
+    lat, lon = np.radians(lat), np.radians(lon)
+    return np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=-1)
+
+
+def _arc(first: Floats, second: Floats) -> Floats:
+    return 2 * EARTH_RADIUS * np.arcsin(np.minimum(np.linalg.norm(first - second, axis=-1) / 2, 1))
+
+
+def distances_from(dataset: xr.Dataset, lat: float, lon: float) -> xr.Variable:
+    place = _unit_vectors(latitudes(lat), as_floats(lon, "lon"))
+    stations = _unit_vectors(dataset["lat"].values, dataset["lon"].values)
+    return schema.variable("distance", "station", _arc(place, stations))
+
+
+def nearest(
+    dataset: xr.Dataset, lat: xr.Variable, lon: xr.Variable, max_distance: float | None
+) -> tuple[xr.Variable, xr.Variable]:
+    """The position of the station nearest to each place, and its distance (NaN for a NaN place)."""
+    sizes = {**lat.sizes, **lon.sizes}
+    lats, lons = (values.set_dims(sizes).values.ravel() for values in (lat, lon))
+
+    def refuse(places: Any, reason: str) -> None:
+        if places.any():
+            raise ValueError(f"lat {lats[places][0]:g}, lon {lons[places][0]:g} {reason}")
+
+    if (box := dataset.attrs.get(BOX_ATTRIBUTE)) is not None:
+        covered = "lat {:g} to {:g} and lon {:g} to {:g}".format(*box)
+        outside = ~inside_box(lats, lons, box) & ~np.isnan(lats + lons)
+        refuse(outside, f"is outside this subset, which covers {covered}")
+
+    places, stations = _unit_vectors(lats, lons), _unit_vectors(dataset["lat"].values, dataset["lon"].values)
+    position = np.empty(len(places), dtype=np.intp)
+    for block in blocks(len(places), 1024):
+        position[block] = (places[block] @ stations.T).argmax(axis=1)
+    distance = _arc(places, stations[position])
+
+    if max_distance is not None and (far := distance > max_distance).any():
+        code = dataset["station"].values[position[far][0]]
+        refuse(
+            far,
+            f"has no station within {max_distance:g} km; the nearest, {code}, is {distance[far][0]:.0f} km away",
+        )
+    shape = tuple(sizes.values())
+    return xr.Variable(sizes, position.reshape(shape)), schema.variable("distance", sizes, distance.reshape(shape))

@@ -1,0 +1,94 @@
+"""`itu.subset`: a box, some months and hours, or some stations. Values are picked, never interpolated."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ..standards.arrays import as_floats, latitudes
+from ..stations import station_codes
+from . import network
+
+
+def subset(
+    dataset: xr.Dataset,
+    lat: Any = None,
+    lon: Any = None,
+    *,
+    month: Any = None,
+    hour: Any = None,
+    percent: Any = None,
+    stations: Any = None,
+) -> xr.Dataset:
+    if stations is not None:
+        dataset = dataset.isel(station=network.positions_of(dataset, station_codes(stations)))
+    if lat is not None or lon is not None:
+        south, north = (-90.0, 90.0) if lat is None else _pair(latitudes(lat), "lat=(south, north)")
+        if south > north:
+            raise ValueError(f"lat must be (south, north); got ({south:g}, {north:g})")
+        span = None if lon is None else _eastward(*_pair(as_floats(lon, "lon"), "lon=(west, east)"))
+        cut = _stations_in_box if network.is_network(dataset) else _grid_in_box
+        dataset = cut(dataset, south, north, span)
+    for name, values in (("month", month), ("hour", hour), ("percent", percent)):
+        if values is not None:
+            dataset = _pick(dataset, name, np.unique(as_floats(values, name)))
+    return dataset
+
+
+def _pair(values: Any, form: str) -> tuple[float, float]:
+    if values.shape != (2,) or not np.isfinite(values).all():
+        raise ValueError(f"a box takes two finite numbers: {form}; got {values.tolist()}")
+    return float(values[0]), float(values[1])
+
+
+def _eastward(west: float, east: float) -> tuple[float, float]:
+    """(350, 10) is (-10, 10), and (170, -170) is (170, 190)."""
+    if east < west:
+        west, east = (west - 360, east) if west >= 180 else (west, east + 360)
+    if not 0 <= east - west <= 360:
+        raise ValueError(f"lon=(west, east) can span at most 360°; got {west:g} to {east:g}")
+    return west, east
+
+
+def _empty(dataset: xr.Dataset, what: str) -> ValueError:
+    covered = (f"{name} {dataset[name].values.min():g} to {dataset[name].values.max():g}" for name in ("lat", "lon"))
+    return ValueError(f"the box holds no {what}; this dataset covers {' and '.join(covered)}")
+
+
+def _stations_in_box(dataset: xr.Dataset, south: float, north: float, span: Any) -> xr.Dataset:
+    box = np.array([south, north, *(span or (-180, 180))])
+    inside = network.inside_box(dataset["lat"].values, dataset["lon"].values, box)
+    if not inside.any():
+        raise _empty(dataset, "station")
+    return dataset.isel(station=np.flatnonzero(inside)).assign_attrs({network.BOX_ATTRIBUTE: box})
+
+
+def _grid_in_box(dataset: xr.Dataset, south: float, north: float, span: Any) -> xr.Dataset:
+    if not {"lat", "lon"} <= set(dataset.dims):
+        raise ValueError("a box needs a grid or stations, and this dataset has neither")
+    lats, lons = dataset["lat"].values, dataset["lon"].values
+    rows, columns = np.flatnonzero((lats >= south) & (lats <= north)), np.arange(lons.size)
+    if span is not None:
+        west, east = span
+        turned = lons - 360 * np.floor((lons - west) / 360)
+        lons, columns = np.unique(np.concatenate([turned, turned + 360]), return_index=True)
+        lons, columns = lons[lons <= east], columns[lons <= east] % turned.size
+    if not (rows.size and columns.size):
+        raise _empty(dataset, "grid point")
+    attrs = dataset["lon"].attrs
+    return dataset.isel(lat=_as_slice(rows), lon=_as_slice(columns)).assign_coords(lon=("lon", lons, attrs))
+
+
+def _as_slice(positions: Any) -> Any:
+    """NetCDF reads a slice far faster than the same positions in a list."""
+    return slice(positions[0], positions[-1] + 1) if (np.diff(positions) == 1).all() else positions
+
+
+def _pick(dataset: xr.Dataset, name: str, values: Any) -> xr.Dataset:
+    if name not in dataset.dims:
+        raise ValueError(f"this dataset has no {name} dimension")
+    have = dataset[name].values
+    if not values.size or not np.isin(values, have).all():
+        covered = ", ".join(f"{value:g}" for value in have)
+        raise ValueError(f"{name} {np.setdiff1d(values, have).tolist()} is not in this dataset, which has {covered}")
+    return dataset.isel({name: _as_slice(np.flatnonzero(np.isin(have, values)))})

@@ -1,0 +1,66 @@
+"""`itu.to_altitude`: columns on a common grid of heights."""
+
+import functools
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ..schema import STATE, Origin
+from ..standards import annex1
+from ..standards.arrays import CACHE_BLOCK, Floats, kilometres
+from . import arguments, columnwise
+from .columns import Columns, Continuation, column_inputs
+from .columnwise import Arrays, Job, Output
+from .levels import TOLERANCE, rising
+
+_ORIGINS = ("origin", "vapour_origin")
+
+
+def default_altitudes() -> Floats:
+    """Every 0.1 km up to 20 km, then every km up to 100 km."""
+    return np.concatenate([np.arange(200) / 10, np.arange(20.0, 101.0)])
+
+
+def altitude_argument(altitude: Any, low: float, high: float) -> xr.Variable:
+    if altitude is None:
+        altitude = default_altitudes()[default_altitudes() <= high]
+    return arguments.labelled("altitude", altitude, kilometres(altitude, low, high), "altitude")
+
+
+def to_altitude(dataset: xr.Dataset, altitude: Any, options: Continuation) -> xr.Dataset:
+    inputs = column_inputs(dataset)
+    vertical = columnwise.vertical_dim(dataset)
+    heights = altitude_argument(altitude, -1, annex1.HIGHEST)
+    brought = arguments.own_coords(dataset.drop_dims(vertical), altitude)
+    inputs |= columnwise.level_inputs(dataset, tuple(name for name in _ORIGINS if name in dataset.variables))
+    inputs["heights"] = target = columnwise.argument_input(heights, inputs)
+
+    outputs = dict.fromkeys(STATE, Output(target.core)) | dict.fromkeys(_ORIGINS, Output(target.core, np.int8))
+    per_column = max(int(np.prod([heights.sizes[dim] for dim in target.core])), 1)
+    kernel = functools.partial(_at_heights, options=options)
+    data = columnwise.run(Job(kernel, inputs, outputs, min(4 * CACHE_BLOCK // per_column, 2048)))
+    kept = {name: array.variable for name, array in dataset.data_vars.items() if vertical not in array.dims}
+    result = columnwise.result_dataset(dataset, kept | data, brought | {"altitude": heights})
+    return result.assign_attrs(options.attributes(dataset))
+
+
+def _at_heights(arrays: Arrays, options: Continuation) -> Arrays:
+    columns = Columns(arrays, options)
+    heights = arrays["heights"].ravel()
+    rows = np.repeat(np.arange(columns.base.size), arrays["heights"].shape[1])
+    found = dict(zip(STATE, columns.state(rows, heights), strict=True))
+    for name, origin in zip(_ORIGINS, columns.origins(rows, heights), strict=True):
+        if name in arrays:
+            origin = np.where(origin == Origin.DATA, _inherited(columns, arrays, name, rows, heights), origin)
+        found[name] = origin
+    return found
+
+
+def _inherited(columns: Columns, arrays: Arrays, name: str, rows: Any, heights: Floats) -> Any:
+    """A value between levels that were themselves not data is not data either."""
+    altitude, flags = (array.ravel() for array in rising(arrays["altitude"], arrays[name]))
+    flags = np.where(np.isnan(flags) | (flags == Origin.MISSING), Origin.DATA, flags)
+    lower = columns.levels.under(rows, heights + TOLERANCE)
+    upper = np.minimum(lower + (heights > altitude[lower] + TOLERANCE), flags.size - 1)
+    return np.maximum(flags[lower], flags[upper])

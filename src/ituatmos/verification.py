@@ -1,0 +1,152 @@
+"""Checking a dataset's files: completeness, checksums, physical ranges, damage, and ERA15's Table 4."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from .catalog import cache, search
+from .catalog.entries import Entry, checksums, lookup
+from .catalog.search import Files, PathLike
+from .errors import DataNotFoundError, ItuAtmosError
+from .readers.dispatch import read_path
+from .readers.opening import is_file_source, open_dataset, open_source
+from .schema import PHYSICAL_RANGES, STATE, Quality
+from .slabs import slabs
+from .standards.arrays import extremes
+
+_TABLE_4_TOLERANCE = 0.001
+"""One unit of the table's last printed digit."""
+
+
+@dataclass
+class Report:
+    """What `verify` found. Printing it gives one line for each finding."""
+
+    name: str
+    passed: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    """What a user should know of files that are as published, such as their damaged rows."""
+    problems: list[str] = field(default_factory=list)
+
+    @property
+    def ok(self) -> bool:
+        return not self.problems
+
+    def __bool__(self) -> bool:
+        return self.ok
+
+    def __str__(self) -> str:
+        kinds = (("passed", self.passed), ("note", self.notes), ("PROBLEM", self.problems))
+        verdict = "OK" if self.ok else f"FAILED with {len(self.problems)} problem(s)"
+        return "\n".join([*(f"{kind}: {line}" for kind, lines in kinds for line in lines), f"{self.name}: {verdict}"])
+
+
+def verify(name: PathLike, path: PathLike | None = None) -> Report:
+    """Check a dataset in the cache or at `path`, or a NetCDF file written earlier. Nothing is downloaded."""
+    report = Report(str(name))
+    try:
+        if is_file_source(name):
+            with open_source(name, path) as dataset:
+                _check_values(dataset, report)
+        else:
+            _check_files(lookup(str(name)), path, report)
+    except (ItuAtmosError, OSError, RuntimeError) as error:  # netCDF4 raises RuntimeError on a damaged chunk.
+        report.problems.append(str(error))
+    return report
+
+
+def _check_files(entry: Entry, path: PathLike | None, report: Report) -> None:
+    root = cache.folder(entry) if path is None else search.existing(path)
+    if not root.exists():
+        raise DataNotFoundError(f"{entry.name} is not in the cache. Run: ituatmos fetch {entry.name}")
+    as_published = _check_checksums(entry, root, search.find(entry, root), report)
+    reading = read_path(entry, root)
+
+    if reading.missing:
+        report.problems.append(f"{len(reading.missing)} file(s) are missing: {', '.join(reading.missing)}")
+    else:
+        report.passed.append("every file is present and readable")
+    for line in reading.damage:
+        published = Path(line.rpartition(", line ")[0]).name in as_published
+        (report.notes if published else report.problems).append(line + " (as published; masked)" * published)
+    _check_values(reading.dataset, report)
+
+
+def _check_checksums(entry: Entry, root: Path, files: Files, report: Report) -> set[str]:
+    """Compare with the cache's manifest, or else the registry. Returns the files that are the published ones."""
+    published = checksums(entry)
+    recorded = {name: file["sha256"] for name, file in cache.manifest(root).get("files", {}).items()}
+    expected = recorded or published
+    found = {path.name: cache.sha256(path) for path in files.values() if path.name in expected}
+    remedy = f"Run: ituatmos fetch {entry.name} --force" if recorded else "Get the file again."
+    wrong = [name for name, digest in found.items() if digest != expected[name]]
+    report.problems += [
+        f"{name}: the SHA-256 checksum is {found[name]}, expected {expected[name]}. {remedy}" for name in wrong
+    ]
+    report.problems += [f"{name} has gone from the cache. {remedy}" for name in sorted(recorded.keys() - found.keys())]
+    as_published = {name for name, digest in found.items() if digest == published.get(name)}
+    if as_published:
+        report.passed.append(f"{len(as_published)} file(s) have the SHA-256 checksum of the pinned copy")
+    if unlisted := len(files) - len(as_published) - len(wrong):
+        unchanged = ", but they are unchanged since they entered the cache" if recorded else ""
+        report.notes.append(f"no published checksum is known for {unlisted} file(s){unchanged}")
+    return as_published
+
+
+def _check_values(dataset: xr.Dataset, report: Report) -> None:
+    if "SYNTHETIC" in dataset.attrs.get("source", ""):
+        report.notes.append(dataset.attrs["source"])
+    before = len(report.problems)
+    names = [name for name in PHYSICAL_RANGES if name in dataset.data_vars]
+    gaps_allowed = "station" in dataset.coords or "level" not in dataset.dims
+    for name in names:
+        _check_range(name, dataset.variables[name], gaps_allowed, report)
+    if names and len(report.problems) == before:
+        report.passed.append(f"physical ranges hold for {', '.join(names)}")
+    if "quality" in dataset:
+        doubted = ((dataset["quality"] & int(Quality.NOT_HYDROSTATIC)) > 0).any("level")
+        if count := int(doubted.sum()):
+            report.notes.append(
+                f"{count} profile(s) have levels whose pressure is more than 5 % from hydrostatic balance. "
+                "They are flagged in `quality` and kept, unless opened with suspect='mask'."
+            )
+    if dataset.attrs.get("dataset") == "era15" and "level" in dataset.dims:
+        _check_table_4(dataset, report)
+
+
+def _check_range(name: str, variable: xr.Variable, gaps_allowed: bool, report: Report) -> None:
+    low, high = PHYSICAL_RANGES[name]
+    outside, least, greatest = 0, np.inf, -np.inf
+    for slab in slabs(variable.shape, 2**22):
+        values = variable[slab].values
+        inside = (values > 0 if name == "pressure" else values >= low) & (values <= high)
+        outside += int(np.count_nonzero(~inside & ~(gaps_allowed & np.isnan(values))))
+        lowest, highest = extremes(values)
+        least, greatest = min(least, lowest), max(greatest, highest)
+    if outside:
+        report.problems.append(
+            f"{name}: {outside:,} value(s) are outside the physical range {low:g} to {high:g}, or not numbers; "
+            f"the values run from {least:g} to {greatest:g}"
+        )
+
+
+def _check_table_4(dataset: xr.Dataset, report: Report) -> None:
+    table = open_dataset("era15-sample").squeeze()
+    try:
+        cell = dataset.sel({name: table[name].item() for name in ("lat", "lon", "month", "hour")})
+    except (KeyError, ValueError):
+        report.notes.append("Table 4 of P.835-6 was not compared: 45° N, 9° E in July at 12 UTC is absent")
+        return
+    for name in (*STATE, "altitude"):
+        tolerance = _TABLE_4_TOLERANCE / 1000 + 4e-6 if name == "altitude" else _TABLE_4_TOLERANCE
+        wrong = np.flatnonzero(~(np.abs(cell[name].values - table[name].values) <= tolerance))
+        if wrong.size:
+            level = wrong[0]
+            report.problems.append(
+                f"Table 4 of P.835-6 has {name} {table[name].values[level]:g} on level {level} at 45° N, 9° E in July "
+                f"at 12 UTC, but the files have {cell[name].values[level]:g}. Do not use them."
+            )
+            return
+    report.passed.append("the cell at 45° N, 9° E in July at 12 UTC agrees with Table 4 of P.835-6")
