@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-@xr.register_dataset_accessor("itu")  # type: ignore[no-untyped-call]
+@xr.register_dataset_accessor("itu")
 class ItuAccessor:
     """Queries on any Dataset with the package's names and units."""
 

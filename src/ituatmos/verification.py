@@ -12,7 +12,8 @@ from .catalog.search import Files, PathLike
 from .errors import DataNotFoundError, ItuAtmosError
 from .readers.dispatch import read_path
 from .readers.opening import is_file_source, open_dataset, open_source
-from .schema import PHYSICAL_RANGES, STATE, Quality
+from .readers.station_quality import describe_doubts
+from .schema import PHYSICAL_RANGES, STATE
 from .slabs import slabs
 from .standards.arrays import extremes
 
@@ -105,13 +106,7 @@ def _check_values(dataset: xr.Dataset, report: Report) -> None:
         _check_range(name, dataset.variables[name], gaps_allowed, report)
     if names and len(report.problems) == before:
         report.passed.append(f"physical ranges hold for {', '.join(names)}")
-    if "quality" in dataset:
-        doubted = ((dataset["quality"] & int(Quality.NOT_HYDROSTATIC)) > 0).any("level")
-        if count := int(doubted.sum()):
-            report.notes.append(
-                f"{count} profile(s) have levels whose pressure is more than 5 % from hydrostatic balance. "
-                "They are flagged in `quality` and kept, unless opened with suspect='mask'."
-            )
+    report.notes += describe_doubts(dataset)
     if dataset.attrs.get("dataset") == "era15" and "level" in dataset.dims:
         _check_table_4(dataset, report)
 

@@ -19,6 +19,13 @@ class Bracket(NamedTuple):
     nodes: Indices
     share: Floats | None = None
 
+    def of(self, points: slice | Indices) -> "Bracket":
+        """For some of the points. A bracket of one value serves them all."""
+        if self.nodes.shape[1] == 1:
+            return self
+        nodes = self.nodes[:, points] if isinstance(points, slice) else self.nodes.take(points, axis=1)
+        return Bracket(nodes, None if self.share is None else self.share[points])
+
 
 class Axis:
     def __init__(self, name: str, coordinate: xr.Variable, nearest: bool = False) -> None:
@@ -48,7 +55,7 @@ class Axis:
             native = np.arange(1.0, 13.0)
         if native is not None:
             cell, share = self._place(np.atleast_1d(np.asarray(native, dtype=np.float64)))
-            holes[cell[(share > 0) & (cell < steps.size)]] = True
+            holes[cell[(share > 0) & (cell >= 0) & (cell < steps.size)]] = True
         elif self._period and (steps.size == 1 or steps.max() > 1.001 * np.sort(steps)[-2]):
             holes[steps.argmax()] = True
         return holes
@@ -56,34 +63,38 @@ class Axis:
     def _place(self, values: Floats) -> tuple[Indices, Floats]:
         """The cell that holds each value, and how far across it the value lies."""
         offset = self._scaled(values) - self._positions[0]
-        if self._period:
+        if self._period and (offset.min() < 0 or offset.max() >= self._period):
             offset -= self._period * np.floor(offset / self._period)
         if self._step is None:
             spans = self._positions - self._positions[0]
             place = np.interp(offset, spans, np.arange(spans.size))
         else:
-            place = np.clip(offset / self._step, 0, self._positions.size - 1)
-        cell = np.floor(place + _SNAP)
+            place = np.divide(offset, self._step, out=offset)
+        cell = (place + _SNAP).astype(np.intp)
         place -= cell
-        place *= place > _SNAP
-        return cell.astype(np.intp), place
+        place[place < _SNAP] = 0
+        return cell, place
 
     def locate(self, values: Floats) -> Bracket:
         """For finite values that `check` has passed."""
         cell, share = self._place(values)
         if self._nearest:
             return Bracket(self._order.take(cell + (share > 0.5))[None])
-        if not share.any():
+        between = share > 0
+        if not between.any():
             return Bracket(self._order.take(cell)[None])
         # A neighbour without weight is replaced by the node itself, so that its NaN cannot spoil the sum.
-        return Bracket(self._order.take(np.stack([cell, cell + (share > 0)])), share)
+        nodes = np.empty((2, cell.size), dtype=np.intp)
+        self._order.take(cell, out=nodes[0], mode="clip")
+        self._order.take(cell + between, out=nodes[1], mode="clip")
+        return Bracket(nodes, share)
 
     def check(self, values: Floats) -> None:
         """Raise unless the axis covers every value. None may be NaN."""
         if not values.size:
             return
         if not self._period:
-            slack = _SNAP * np.abs(self._labels).max()
+            slack = _SNAP * np.diff(np.sort(self._labels)).min(initial=1) / 2
             for value in (values.min(), values.max()):
                 if not self._labels.min() - slack <= value <= self._labels.max() + slack:
                     raise self._outside(value)

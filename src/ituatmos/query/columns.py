@@ -130,10 +130,10 @@ class Columns:
         return annex1.mixed_state(self._weights, rows, heights, self._options.edition)
 
     def joints(self) -> Floats:
-        """The heights at which each column's air may have a kink or a step, padded with NaN."""
+        """The heights at which each column's air may have a kink or a step, or changes fast, padded with NaN."""
         formulas = annex1.joints(self._weights)
         in_use = formulas > self._tops.min(axis=0)[:, None]
-        return np.hstack([self.levels.altitude, np.where(in_use, formulas, np.nan)])
+        return np.hstack([self.levels.altitude, self._vapour.steep_cuts(), np.where(in_use, formulas, np.nan)])
 
     def state(self, rows: Indices, heights: Floats) -> Floats:
         """Pressure, temperature and vapour density, stacked."""

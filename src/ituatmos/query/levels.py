@@ -9,6 +9,7 @@ from ..standards.arrays import Floats, Indices
 TOLERANCE = 5e-6
 """Heights this close (km) are one height. ERA15's have the precision of 32-bit floats."""
 
+_MOST_CUTS = 6
 _PADDING, _COLUMN_SPACING = 2000.0, 4096.0
 
 
@@ -64,11 +65,25 @@ class Series:
         span = np.where(span > 0, span, np.inf)
         self._slope: Any = (ahead - self._value) / span
         self._rate: Any = None
+        self._span = span
         if logarithmic:
             positive = (self._value > 0) & (ahead > 0)
             self._rate = np.log(np.divide(ahead, self._value, out=np.ones_like(span), where=positive)) / span
             self._slope = np.where(positive, 0, self._slope)
             self._slope = self._slope if self._slope[np.isfinite(self._slope)].any() else None
+
+    def steep_cuts(self) -> Floats:
+        """Heights that cut each column's steep spans into falls of about e^0.5 at most, padded with NaN.
+
+        Spans that hold under 1 % of the lowest level's value are left whole.
+        """
+        fall = np.abs(self._rate) * np.where(np.isfinite(self._span), self._span, 0)
+        largest = self._value * np.exp(fall * (self._rate > 0))
+        matters = largest > 0.01 * np.repeat(self.base_value, fall.size // self.base.size)
+        pieces = np.where(matters, np.clip(np.ceil(2 * fall), 1, _MOST_CUTS), 1)[:, None]
+        shares = np.arange(1, pieces.max()) / pieces
+        cuts = self._height[:, None] + self._span[:, None] * np.where(shares < 1, shares, np.nan)
+        return cuts.reshape(self.base.size, -1)
 
     def at(self, position: Indices, heights: Floats) -> Floats:
         """Values at heights that `Levels.under` has placed. Past either end, that end's value."""

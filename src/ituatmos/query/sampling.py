@@ -2,19 +2,21 @@
 
 import functools
 import math
-from collections.abc import Callable, Hashable, Iterator, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Callable, Hashable, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import xarray as xr
 
-from ..schema import Origin, Quality
-from ..standards.arrays import CACHE_BLOCK, Floats, Indices, blocks
+from ..standards.arrays import CACHE_BLOCK, Indices
 from .axes import Bracket
+from .blending import Blend
 
 _SMALL_TABLE_BYTES = 2**25
 _ROWS_PER_BAND = 8
-_GATHERED_PER_BLOCK = 2**17
+
+Brackets: TypeAlias = Mapping[Hashable, Bracket]
 
 
 class Lookup(NamedTuple):
@@ -43,17 +45,20 @@ def sample(variable: xr.Variable, lookups: Mapping[Hashable, Lookup]) -> xr.Vari
     }
     rest = {dim: size for dim, size in variable.sizes.items() if dim not in asked}
     count = math.prod(sizes.values())
-    blend = _Blend(variable)
+    blend = Blend(variable)
+
+    fixed = {dim: asked[dim].locate(values) for dim, values in flat.items() if values.size == 1}
 
     def brackets(points: Any) -> list[Bracket]:
-        return [asked[dim].locate(values[points] if values.size > 1 else values) for dim, values in flat.items()]
+        return [fixed.get(dim) or asked[dim].locate(values[points]) for dim, values in flat.items()]
 
     if count == 0:
         values = np.empty(0, blend.dtype)
     elif variable.chunks is None and count > CACHE_BLOCK and variable.nbytes <= _SMALL_TABLE_BYTES:
         values = blend.table(np.ascontiguousarray(_leading(variable, asked)), brackets, count)
     else:
-        values = _by_bands(variable, dict(zip(asked, brackets(slice(None)), strict=True)), count, blend)
+        by_bands = _by_bands if variable.chunks is None else _by_lazy_bands
+        values = by_bands(variable, dict(zip(asked, brackets(slice(None)), strict=True)), count, blend)
     result = xr.Variable((*sizes, *rest), values.reshape((*sizes.values(), *rest.values())), variable.attrs)
     for lookup in asked.values():
         if lookup.unknown is not None:
@@ -66,19 +71,15 @@ def _leading(variable: xr.Variable, dims: Mapping[Hashable, Any]) -> Any:
     return np.moveaxis(variable.values, [variable.dims.index(dim) for dim in dims], range(len(dims)))
 
 
-def _bands(brackets: Mapping[Hashable, Bracket], count: int) -> list[Indices]:
-    """The points, in groups that lie close together along the first dimension that varies."""
-    rows = next((bracket.nodes[0] for bracket in brackets.values() if bracket.nodes.shape[1] > 1), None)
+def _bands(brackets: Brackets, count: int) -> list[Indices]:
+    """The points in groups of neighbouring rows, sorted so that neighbours find their corners in the cache."""
+    rows, *others = [bracket.nodes[0] for bracket in brackets.values() if bracket.nodes.shape[1] > 1] or [None]
     if rows is None:
         return [np.arange(count)]
-    order = np.argsort(rows, kind="stable")
-    return np.split(order, np.flatnonzero(np.diff(rows[order] // _ROWS_PER_BAND)) + 1)
-
-
-def _part(bracket: Bracket, points: Any) -> Bracket:
-    if bracket.nodes.shape[1] == 1:
-        return bracket
-    return Bracket(bracket.nodes[:, points], None if bracket.share is None else bracket.share[points])
+    band, row = np.divmod(rows, _ROWS_PER_BAND)
+    across = others[0] if others else 0 * rows
+    order = np.argsort((band * (across.max() + 1) + across) * _ROWS_PER_BAND + row)
+    return np.split(order, np.flatnonzero(np.diff(band[order])) + 1)
 
 
 def _narrowed(bracket: Bracket) -> tuple[Any, Bracket]:
@@ -89,23 +90,36 @@ def _narrowed(bracket: Bracket) -> tuple[Any, Bracket]:
     return used, bracket._replace(nodes=np.searchsorted(used, bracket.nodes))
 
 
-def _by_bands(variable: xr.Variable, brackets: dict[Hashable, Bracket], count: int, blend: "_Blend") -> Any:
+def _box(variable: xr.Variable, brackets: Brackets, points: Indices) -> tuple[xr.Variable, list[Bracket]]:
+    """The part of the variable that some points touch, still unread, and their brackets within it."""
+    indexers, local = zip(*(_narrowed(bracket.of(points)) for bracket in brackets.values()), strict=True)
+    return variable.isel(dict(zip(brackets, indexers, strict=True))), list(local)
+
+
+def _by_bands(variable: xr.Variable, brackets: Brackets, count: int, blend: Blend) -> Any:
+    rest = [size for dim, size in variable.sizes.items() if dim not in brackets]
+    values = np.empty((count, *rest), blend.dtype)
+
+    def fill(points: Indices) -> None:
+        box, local = _box(variable, brackets, points)
+        values[points] = blend.box(_leading(box, brackets), local, points.size)
+
     bands = _bands(brackets, count)
-
-    def boxes() -> Iterator[tuple[Indices, xr.Variable, list[Bracket]]]:
+    if count > CACHE_BLOCK:
+        # Reading a band takes as long as blending one, so two threads hide the one behind the other.
+        with ThreadPoolExecutor(2) as threads:
+            list(threads.map(fill, bands))
+    else:
         for points in bands:
-            indexers, local = zip(*(_narrowed(_part(each, points)) for each in brackets.values()), strict=True)
-            yield points, variable.isel(dict(zip(brackets, indexers, strict=True))), list(local)
+            fill(points)
+    return values
 
-    if variable.chunks is None:
-        rest = [size for dim, size in variable.sizes.items() if dim not in brackets]
-        values = np.empty((count, *rest), blend.dtype)
-        for points, box, local in boxes():
-            values[points] = blend.box(_leading(box, brackets), local, points.size)
-        return values
 
-    parts = [
-        xr.apply_ufunc(
+def _by_lazy_bands(variable: xr.Variable, brackets: Brackets, count: int, blend: Blend) -> Any:
+    bands, parts = _bands(brackets, count), []
+    for points in bands:
+        box, local = _box(variable, brackets, points)
+        part = xr.apply_ufunc(
             functools.partial(blend.trailing_box, brackets=local, count=points.size),
             box.chunk(dict.fromkeys(brackets, -1)),
             input_core_dims=[list(brackets)],
@@ -114,66 +128,6 @@ def _by_bands(variable: xr.Variable, brackets: dict[Hashable, Bracket], count: i
             output_dtypes=[blend.dtype],
             dask_gufunc_kwargs={"output_sizes": {"_point": points.size}},
         )
-        for points, box, local in boxes()
-    ]
+        parts.append(part)
     joined = xr.Variable.concat(parts, "_point").isel(_point=np.argsort(np.concatenate(bands)))
     return joined.transpose("_point", ...).data
-
-
-class _Blend:
-    """How the corners around a point become one value: numbers by weight, flags by the worst of them."""
-
-    def __init__(self, variable: xr.Variable) -> None:
-        self.missing: Any = np.nan
-        self._merge: np.ufunc | None = None
-        if "flag_masks" in variable.attrs and variable.dtype.kind in "iu":
-            self._merge, self.missing = np.bitwise_or, int(Quality.NOT_RECORDED)
-        elif "flag_values" in variable.attrs:
-            self._merge, self.missing = np.maximum, int(Origin.MISSING)
-        self._is_label = variable.dtype.kind not in "fiub"
-        if self._is_label:
-            self.missing = np.array("NaT", variable.dtype) if variable.dtype.kind in "Mm" else ""
-        self.dtype = variable.dtype if self._is_label or self._merge else np.dtype(np.float64)
-
-    def trailing_box(self, table: Any, brackets: list[Bracket], count: int) -> Any:
-        leading = np.moveaxis(table, range(-len(brackets), 0), range(len(brackets)))
-        return np.moveaxis(self.box(leading, brackets, count), 0, -1)
-
-    def box(self, table: Any, brackets: list[Bracket], count: int) -> Any:
-        return self.table(table, lambda points: [_part(bracket, points) for bracket in brackets], count)
-
-    def table(self, table: Any, brackets: Callable[[slice], list[Bracket]], count: int) -> Any:
-        rest = table.shape[len(brackets(slice(0, 1))) :]
-        values = np.empty((count, *rest), self.dtype)
-        for points in blocks(count, _GATHERED_PER_BLOCK // (8 * max(math.prod(rest), 1))):
-            around = brackets(points)
-            values[points] = self._combine(_gather(table, around), around)
-        return values
-
-    def _combine(self, corners: Any, brackets: list[Bracket]) -> Any:
-        if self._is_label or len(corners) == 1:
-            return corners[0]
-        if self._merge:
-            return self._merge.reduce(corners, axis=0)
-        weights: Floats = np.ones((1, 1))
-        for bracket in brackets:
-            if bracket.share is not None:
-                pair = np.stack([1 - bracket.share, bracket.share])
-                weights = (weights[:, None] * pair).reshape(2 * len(weights), -1)
-        return np.einsum("kn,kn...->n...", weights, corners)
-
-
-def _gather(table: Any, brackets: list[Bracket]) -> Any:
-    """The table at every corner around each point, as (corner, point, ...)."""
-    depth = len(brackets)
-    nodes = [
-        bracket.nodes.reshape((1,) * axis + (-1,) + (1,) * (depth - axis - 1) + bracket.nodes.shape[1:])
-        for axis, bracket in enumerate(brackets)
-    ]
-    if table.flags.c_contiguous:
-        offsets = (node * math.prod(table.shape[axis + 1 : depth]) for axis, node in enumerate(nodes))
-        rows = table.reshape(math.prod(table.shape[:depth]), *table.shape[depth:])
-        corners = rows.take(functools.reduce(np.add, offsets), axis=0)
-    else:
-        corners = table[tuple(nodes)]
-    return corners.reshape(math.prod(corners.shape[:depth]), *corners.shape[depth:])

@@ -15,6 +15,7 @@ from ..catalog.entries import SYNTHETIC_MARKER, Entry, entries, lookup
 from ..errors import DataNotFoundError, FormatError, warn
 from ..standards.arrays import check_choice
 from .dispatch import read_path
+from .station_quality import describe_doubts
 
 _UNMISTAKABLE = re.compile(r"hght\.bin|(pres|temp|vapd)_(00|06|12|18)\.bin|[0-9]{5}\.std|(.*_)?esanwet\.txt")
 
@@ -48,7 +49,10 @@ class ItuAtmosBackend(BackendEntrypoint):
         if reading.damage and errors == "raise":
             raise FormatError(f"{_summary(reading.damage)}\nCorrect them, or mask them with errors='warn'.")
         if reading.damage and errors == "warn":
-            warn(f"{_summary(reading.damage)}\nThey are masked, and flagged in `quality`; verify lists them all.")
+            doubts = "".join(f"\nBesides: {doubt}" for doubt in describe_doubts(reading.dataset))
+            warn(
+                f"{_summary(reading.damage)}\nThey are masked, and flagged in `quality`; verify lists them all.{doubts}"
+            )
         if drop_variables is None:
             return reading.dataset
         return reading.dataset.drop_vars(drop_variables, errors="ignore")

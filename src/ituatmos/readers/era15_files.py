@@ -20,7 +20,7 @@ _PROBES = np.array([0, 30 * LONGITUDES + 6, 60 * LONGITUDES + 120])
 def read_records(path: Path, records: Indices, out: NDArray[np.float32]) -> None:
     """Fill `out` (record, level, month) in native byte order, with one read per run of records."""
     starts = [0, *(np.flatnonzero(np.diff(records) != 1) + 1).tolist(), records.size] if records.size else []
-    # Swapping the bytes of a small buffer while it is still in the processor's cache halves the time.
+    # Swapping the bytes of a small buffer while it is still in the processor's cache saves a pass over memory.
     buffer = np.empty((min(records.size, LONGITUDES), LEVELS, MONTHS), dtype=">f4")
     try:
         with path.open("rb", buffering=0) as file:
