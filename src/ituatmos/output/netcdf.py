@@ -54,6 +54,9 @@ def _write_frame(dataset: xr.Dataset, bulk: list[Hashable], path: Path) -> None:
         variable.attrs = _attributes(name, variable)
         if name in frame.dims:
             variable.encoding["_FillValue"] = None
+        if variable.dtype.kind in "OUT":
+            # CF's coordinate variables are numeric, so labels such as `station` go as arrays of characters.
+            variable.encoding["dtype"] = "S1"
         if variable.dtype.kind == "M":
             variable.attrs["units_metadata"] = "leap_seconds: none"
     stamp = f"{datetime.datetime.now(datetime.UTC):%Y-%m-%dT%H:%M:%SZ} written by ituatmos {__version__}"

@@ -14,7 +14,7 @@ from .axes import Bracket
 from .blending import Blend
 
 _SMALL_TABLE_BYTES = 2**25
-_ROWS_PER_BAND = 8
+_ROWS_PER_BAND = 16
 
 Brackets: TypeAlias = Mapping[Hashable, Bracket]
 
