@@ -134,7 +134,7 @@ def _check_station_has_time(dataset: xr.Dataset, place: dict[str, Any]) -> None:
         return
     codes = _stations_where(asked, absent)
     if asked["station"].size > 1 or not absent.all():
-        warn(f"Station {codes} has no profile for some of the months and hours asked for; those are NaN.")
+        warn(f"Some of the months and hours asked for are NaN, as there is no profile for them at station {codes}.")
         return
     own = point.at(presence, **where)["recorded"].notnull()
     have = (

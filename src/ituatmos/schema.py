@@ -136,6 +136,7 @@ QUANTITIES: dict[str, Quantity] = {
 }
 
 STATE = ("pressure", "temperature", "vapour_density")
+ORIGINS = ("origin", "vapour_origin")
 
 NATIVE_VALUES = "native_values"
 """Attribute of `hour` and `percent`: what the whole dataset has, so that a part knows its gaps."""

@@ -12,7 +12,7 @@ from .catalog.search import Files, PathLike
 from .errors import DataNotFoundError, ItuAtmosError
 from .readers.dispatch import read_path
 from .readers.opening import is_file_source, open_dataset, open_source
-from .readers.station_quality import describe_doubts
+from .readers.suspect import describe_doubts
 from .schema import PHYSICAL_RANGES, STATE
 from .slabs import slabs
 from .standards.arrays import extremes

@@ -51,6 +51,8 @@ def _phrase(name: str, value: Any) -> str:
             return calendar.month_name[int(value)]
         case "hour":
             return "{:02d}:{:02d} UTC".format(*divmod(round(value * 60) % 1440, 60))
+        case "percent":
+            return f"{value:g} % of the year"
         case "distance":
             return f"{value:.0f} km away"
     unit = unit_label(name)

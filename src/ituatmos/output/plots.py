@@ -36,7 +36,7 @@ def plot(dataset: xr.Dataset, variable: str | None = None) -> Figure:
         figure, subject = _spectrum(dataset, variable), "Gaseous attenuation"
     elif vertical and dims == vertical:
         figure, subject = _profile(dataset, variable), "Profile"
-    elif network.is_network(dataset) and (variable is None and len(dims) > 1 and bool(vertical)):
+    elif network.is_network(dataset) and vertical and variable is None:
         figure, subject = (
             _stations(dataset, dataset["surface_altitude"]),
             f"{dataset.sizes['station']} stations",
@@ -45,7 +45,7 @@ def plot(dataset: xr.Dataset, variable: str | None = None) -> Figure:
         names = [variable] if variable else _main_variables(dataset)
         draw = _choose_panel(dataset, dims - vertical)
         figure = draw(_lowest_level(dataset[[*names, *({"altitude"} & set(dataset.data_vars))]]), names)
-        subject = "At the lowest level" if vertical else ""
+        subject = "At the lowest level" if vertical else "Gaseous attenuation" * (names == ["attenuation"])
     heading = ": ".join(filter(None, [subject, place_line(dataset)])) or dataset.attrs.get("title", "")
     width = int(11 * figure.get_figwidth())
     figure.suptitle(textwrap.fill(heading, width), parse_math=False)
@@ -74,6 +74,8 @@ def _panels(count: int, size: tuple[float, float], per_row: int, **shared: Any) 
 def _main_variables(dataset: xr.Dataset) -> list[str]:
     if "attenuation" in dataset:
         return ["attenuation"]
+    if "density" in dataset:
+        return ["pressure", "temperature", "density"]
     if all(name in dataset for name in STATE):
         return list(STATE)
     return [str(name) for name, array in dataset.data_vars.items() if array.dtype.kind == "f"]
@@ -209,7 +211,10 @@ def _stations(dataset: xr.Dataset, values: xr.DataArray) -> Figure:
     dots = axes.scatter(dataset["lon"], dataset["lat"], c=values, s=22, edgecolors="black", linewidths=0.3)
     figure.colorbar(dots, ax=axes, label=_label(values.name), shrink=0.9)
     _frame_map(axes)
-    axes.set_adjustable("datalim")
+    if np.ptp(dataset["lon"].values) > 270:
+        axes.set_ylim(-90, 90)
+    else:
+        axes.set_adjustable("datalim")
     axes.grid(alpha=0.3)
     return figure
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..schema import STATE, Origin
+from ..schema import ORIGINS, STATE, Origin
 from ..standards import annex1, p453
 from ..standards.arrays import Floats, Indices, check_choice
 from .columnwise import Arrays, Input, Job, Output, level_inputs, result_dataset, run, vertical_dim
@@ -54,7 +54,7 @@ def _knows_season(dataset: xr.Dataset) -> bool:
 
 def column_inputs(dataset: xr.Dataset) -> dict[str, Input]:
     """What `Columns` needs of a Dataset."""
-    inputs = level_inputs(dataset, STATE)
+    inputs = level_inputs(dataset, (*STATE, *(name for name in ORIGINS if name in dataset.variables)))
     for name in ("lat", "month") if _knows_season(dataset) else dataset.variables.keys() & {"lat"}:
         variable = dataset.variables[name].to_base_variable()
         if vertical_dim(dataset) in variable.dims:  # a balloon that drifts
@@ -92,9 +92,10 @@ class Columns:
 
     def __init__(self, arrays: Arrays, options: Continuation) -> None:
         altitude, *state = rising(arrays["altitude"], *(arrays[name] for name in STATE))
-        self.levels = Levels(altitude)
+        self._levels = Levels(altitude)
+        self._flags = {name: rising(arrays["altitude"], arrays[name])[1].ravel() for name in ORIGINS if name in arrays}
         self._series = [
-            Series(self.levels, values, logarithmic=name != "temperature")
+            Series(self._levels, values, logarithmic=name != "temperature")
             for name, values in zip(STATE, state, strict=True)
         ]
         self._pressure, self._temperature, self._vapour = self._series
@@ -133,11 +134,11 @@ class Columns:
         """The heights at which each column's air may have a kink or a step, or changes fast, padded with NaN."""
         formulas = annex1.joints(self._weights)
         in_use = formulas > self._tops.min(axis=0)[:, None]
-        return np.hstack([self.levels.altitude, self._vapour.steep_cuts(), np.where(in_use, formulas, np.nan)])
+        return np.hstack([self._levels.altitude, self._vapour.steep_cuts(), np.where(in_use, formulas, np.nan)])
 
     def state(self, rows: Indices, heights: Floats) -> Floats:
         """Pressure, temperature and vapour density, stacked."""
-        position = self.levels.under(rows, heights)
+        position = self._levels.under(rows, heights)
         state = np.stack([series.at(position, heights) for series in self._series])
 
         high = np.flatnonzero(heights > self._tops.min(axis=0).take(rows) + TOLERANCE)
@@ -174,11 +175,22 @@ class Columns:
         present = self._has_values(rows, heights)
         continued = np.where(np.isnan(self._weights).any(axis=1), Origin.MISSING, Origin.REFERENCE)[rows]
 
-        def origin(base: Floats, top: Floats) -> Any:
+        def origin(name: str, base: Floats, top: Floats) -> Any:
+            within = self._inherited(self._flags[name], rows, heights) if name in self._flags else int(Origin.DATA)
             cases = [~present, heights > top[rows] + TOLERANCE, heights < base[rows] - TOLERANCE]
-            return np.select(cases, [int(Origin.MISSING), continued, int(Origin.EXTRAPOLATED)], int(Origin.DATA))
+            return np.select(cases, [int(Origin.MISSING), continued, int(Origin.EXTRAPOLATED)], within)
 
-        return origin(self.base, self._tops[:2].min(axis=0)), origin(self._vapour.base, self._tops[2])
+        return (
+            origin("origin", self.base, self._tops[:2].min(axis=0)),
+            origin("vapour_origin", self._vapour.base, self._tops[2]),
+        )
+
+    def _inherited(self, flags: Floats, rows: Indices, heights: Floats) -> Any:
+        """A value between levels that were themselves not data is not data either."""
+        flags = np.where(np.isnan(flags) | (flags == Origin.MISSING), Origin.DATA, flags)
+        lower = self._levels.under(rows, heights + TOLERANCE)
+        between = heights > self._levels.altitude.take(lower) + TOLERANCE
+        return np.maximum(flags[lower], flags.take(lower + between, mode="clip"))
 
 
 def lowest_level(dataset: xr.Dataset) -> xr.DataArray:

@@ -38,7 +38,7 @@ def reference_atmosphere(
     weights = annex1.select(model, spread("lat"), spread("month"), season, edition)
     state = annex1.state(heights.set_dims(list(sizes)).values, weights, edition)
     origin = np.where(np.isnan(state[0]), np.int8(schema.Origin.MISSING), np.int8(schema.Origin.REFERENCE))
-    data = dict(zip(schema.STATE, state, strict=True)) | {"origin": origin, "vapour_origin": origin.copy()}
+    data = dict(zip(schema.STATE, state, strict=True)) | {name: origin.copy() for name in schema.ORIGINS}
 
     used = [name for name, share in zip(annex1.MODELS, weights.reshape(-1, 6).T, strict=True) if (share > 0).any()]
     return xr.Dataset(

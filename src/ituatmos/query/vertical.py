@@ -6,15 +6,12 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..schema import STATE, Origin
+from ..schema import ORIGINS, STATE
 from ..standards import annex1
 from ..standards.arrays import CACHE_BLOCK, Floats, kilometres
 from . import arguments, columnwise
 from .columns import Columns, Continuation, column_inputs
 from .columnwise import Arrays, Job, Output
-from .levels import TOLERANCE, rising
-
-_ORIGINS = ("origin", "vapour_origin")
 
 
 def default_altitudes() -> Floats:
@@ -33,10 +30,9 @@ def to_altitude(dataset: xr.Dataset, altitude: Any, options: Continuation) -> xr
     vertical = columnwise.vertical_dim(dataset)
     heights = altitude_argument(altitude, -1, annex1.HIGHEST)
     brought = arguments.own_coords(dataset.drop_dims(vertical), altitude)
-    inputs |= columnwise.level_inputs(dataset, tuple(name for name in _ORIGINS if name in dataset.variables))
     inputs["heights"] = target = columnwise.argument_input(heights, inputs)
 
-    outputs = dict.fromkeys(STATE, Output(target.core)) | dict.fromkeys(_ORIGINS, Output(target.core, np.int8))
+    outputs = dict.fromkeys(STATE, Output(target.core)) | dict.fromkeys(ORIGINS, Output(target.core, np.int8))
     per_column = max(int(np.prod([heights.sizes[dim] for dim in target.core])), 1)
     kernel = functools.partial(_at_heights, options=options)
     data = columnwise.run(Job(kernel, inputs, outputs, min(4 * CACHE_BLOCK // per_column, 2048)))
@@ -49,18 +45,5 @@ def _at_heights(arrays: Arrays, options: Continuation) -> Arrays:
     columns = Columns(arrays, options)
     heights = arrays["heights"].ravel()
     rows = np.repeat(np.arange(columns.base.size), arrays["heights"].shape[1])
-    found = dict(zip(STATE, columns.state(rows, heights), strict=True))
-    for name, origin in zip(_ORIGINS, columns.origins(rows, heights), strict=True):
-        if name in arrays:
-            origin = np.where(origin == Origin.DATA, _inherited(columns, arrays, name, rows, heights), origin)
-        found[name] = origin
-    return found
-
-
-def _inherited(columns: Columns, arrays: Arrays, name: str, rows: Any, heights: Floats) -> Any:
-    """A value between levels that were themselves not data is not data either."""
-    altitude, flags = (array.ravel() for array in rising(arrays["altitude"], arrays[name]))
-    flags = np.where(np.isnan(flags) | (flags == Origin.MISSING), Origin.DATA, flags)
-    lower = columns.levels.under(rows, heights + TOLERANCE)
-    upper = np.minimum(lower + (heights > altitude[lower] + TOLERANCE), flags.size - 1)
-    return np.maximum(flags[lower], flags[upper])
+    found = (*columns.state(rows, heights), *columns.origins(rows, heights))
+    return dict(zip((*STATE, *ORIGINS), found, strict=True))

@@ -15,7 +15,7 @@ from ..catalog.entries import SYNTHETIC_MARKER, Entry, entries, lookup
 from ..errors import DataNotFoundError, FormatError, warn
 from ..standards.arrays import check_choice
 from .dispatch import read_path
-from .station_quality import describe_doubts
+from .suspect import describe_doubts
 
 _UNMISTAKABLE = re.compile(r"hght\.bin|(pres|temp|vapd)_(00|06|12|18)\.bin|[0-9]{5}\.std|(.*_)?esanwet\.txt")
 

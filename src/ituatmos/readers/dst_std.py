@@ -19,6 +19,7 @@ from . import station_quality
 from .reading import Reading
 from .station_blocks import StationFile, read_station_file
 from .station_index import Station, read_index
+from .suspect import treat_suspect
 
 _INDEXES = {".std": "station_list.txt", ".dat": "dst_std_lst.csv"}
 _DIMS = ("station", "month", "hour", "level")
@@ -41,7 +42,6 @@ def read(
     suspect: str = "keep",
 ) -> Reading:
     check_choice("heights", heights, ("sea-level", "ground"))
-    check_choice("suspect", suspect, ("keep", "mask"))
     paths = _station_paths(files)
     index_path = _index_path(files, next(iter(paths.values())))
     index = read_index(index_path)
@@ -62,9 +62,9 @@ def read(
 
     network = [index[code] for code in codes]
     blocks = _Blocks([_read_own_file(paths[code], code) for code in codes], network)
-    blocks.screen(mask_suspect=suspect == "mask")
+    blocks.screen()
     labels = {"station": codes, **dict(zip(Station._fields, zip(*network, strict=True), strict=True))}
-    dataset = blocks.to_dataset(heights, phase, edition).assign_coords(
+    dataset = treat_suspect(blocks.to_dataset(heights, phase, edition), suspect).assign_coords(
         {name: schema.variable(name, "station", np.array(values)) for name, values in labels.items()}
     )
     dataset.attrs.update(heights=heights, humidity_phase=phase, p453_edition=edition)
@@ -143,7 +143,7 @@ class _Blocks:
             for values in (self._pressure, self._z, self._altitude, self._temperature, self._humidity):
                 values[rows] = np.nan
 
-    def screen(self, mask_suspect: bool) -> None:
+    def screen(self) -> None:
         column = (self._pressure, self._altitude, self._temperature)
         unreadable = np.isnan(self._pressure) | np.isnan(self._z)
         self._flag(station_quality.not_recorded(self._pressure), Quality.NOT_RECORDED)
@@ -160,7 +160,7 @@ class _Blocks:
         self._flag(unreadable | impossible, Quality.DAMAGED)
         self._flag(station_quality.out_of_order(*column), Quality.PRESSURE_OUT_OF_ORDER)
         self._refuse_wrecks()
-        self._flag(station_quality.not_hydrostatic(*column), Quality.NOT_HYDROSTATIC, mask=mask_suspect)
+        self._flag(station_quality.not_hydrostatic(*column), Quality.NOT_HYDROSTATIC, mask=False)
 
     def _damaged(self) -> station_quality.Mask:
         return (self._quality & np.int8(Quality.DAMAGED | Quality.PRESSURE_OUT_OF_ORDER)) > 0

@@ -1,7 +1,6 @@
 """NetCDF files that this package wrote earlier."""
 
 from pathlib import Path
-from typing import Any
 
 import xarray as xr
 
@@ -9,9 +8,9 @@ from ..errors import FormatError
 from ..schema import FORMAT_VERSION, FORMAT_VERSION_ATTRIBUTE
 
 
-def read_netcdf(path: Path, chunks: Any = None) -> xr.Dataset:
+def read_netcdf(path: Path) -> xr.Dataset:
     try:
-        dataset = xr.open_dataset(path, engine="netcdf4", chunks=chunks)
+        dataset = xr.open_dataset(path, engine="netcdf4")
     except OSError as error:
         raise FormatError(
             f"{path}: expected a NetCDF file, but: {error.strerror}. "

@@ -12,6 +12,7 @@ from ..catalog.search import PathLike
 from .backend import ItuAtmosBackend
 from .dispatch import read_files
 from .netcdf import read_netcdf
+from .suspect import treat_suspect
 
 
 def datasets() -> pd.DataFrame:
@@ -65,6 +66,7 @@ def open_source(source: PathLike, path: PathLike | None = None, **options: Any) 
     """A dataset by name, or a NetCDF file. Damage is left for the caller to report where it matters."""
     if not is_file_source(source):
         return open_dataset(str(source), path, **{"errors": "ignore"} | options)
+    suspect = options.pop("suspect", "keep")
     if path is not None or options:
         raise ValueError(f"{source} is a file, so {'path' if path else next(iter(options))} does not apply")
-    return read_netcdf(search.existing(source))
+    return treat_suspect(read_netcdf(search.existing(source)), suspect)

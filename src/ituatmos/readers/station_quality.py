@@ -1,10 +1,9 @@
 """Which rows of DST.STD's blocks can be trusted. Arrays are (block, level)."""
 
 import numpy as np
-import xarray as xr
 from numpy.typing import NDArray
 
-from ..schema import PHYSICAL_RANGES, Quality
+from ..schema import PHYSICAL_RANGES
 from ..standards import gjb1655
 from ..standards.arrays import Floats
 
@@ -73,16 +72,3 @@ def not_hydrostatic(pressure: Floats, altitude: Floats, temperature: Floats) -> 
     expected = _G_OVER_R * (altitude - _below(altitude, usable)) / mean_temperature
     drift = np.nancumsum(np.log(pressure / _below(pressure, usable)) + expected, axis=1)
     return usable & (np.abs(np.expm1(np.minimum(drift, 1))) > HYDROSTATIC_TOLERANCE)
-
-
-def describe_doubts(dataset: xr.Dataset) -> list[str]:
-    """A sentence on the levels that are not hydrostatic, if the dataset still holds any."""
-    if not {"quality", "pressure"} <= dataset.data_vars.keys() or "level" not in dataset.dims:
-        return []
-    doubted = ((dataset["quality"] & int(Quality.NOT_HYDROSTATIC)) > 0) & dataset["pressure"].notnull()
-    if not (count := int(doubted.any("level").sum())):
-        return []
-    return [
-        f"{count} profile(s) have levels whose pressure is more than {100 * HYDROSTATIC_TOLERANCE:g} % from "
-        "hydrostatic balance. They are flagged in `quality` and kept, unless opened with suspect='mask'."
-    ]
