@@ -3,10 +3,6 @@
 version: 2
 metadata:
   description: ITU-R atmospheric datasets, read by ituatmos
-  entry_defaults: &intake
-    reader: intake.readers.convert:GenericFunc
-    output_instance: xarray:Dataset
-    user_parameters: {}
 user_parameters: {}
 data: {}
 aliases:
@@ -20,7 +16,9 @@ aliases:
   dst-std-sample: dst-std-sample
 entries:
   era15:
-    <<: *intake
+    reader: intake.readers.convert:GenericFunc
+    output_instance: xarray:Dataset
+    user_parameters: {}
     kwargs: {func: "{func(ituatmos:open_dataset)}", name: era15}
     metadata:
       title: Monthly mean profiles from the ERA15 reanalysis, four times a day
@@ -39,7 +37,9 @@ entries:
         - archive: https://www.itu.int/dms_pubrec/itu-r/rec/p/R-REC-P.835-6-201712-I!!ZIP-E.zip
 
   dst-std:
-    <<: *intake
+    reader: intake.readers.convert:GenericFunc
+    output_instance: xarray:Dataset
+    user_parameters: {}
     kwargs: {func: "{func(ituatmos:open_dataset)}", name: dst-std}
     metadata:
       title: Monthly mean radiosonde profiles, 1980 to 1989, at 00 and 12 UTC
@@ -55,7 +55,9 @@ entries:
           third_party: GitHub lloda/prop-618
 
   esanwet:
-    <<: *intake
+    reader: intake.readers.convert:GenericFunc
+    output_instance: xarray:Dataset
+    user_parameters: {}
     kwargs: {func: "{func(ituatmos:open_dataset)}", name: esanwet}
     metadata:
       title: Median wet term of the surface refractivity
@@ -75,7 +77,9 @@ entries:
           third_party: GitHub mrazavian/ITURPropagPY
 
   nwet:
-    <<: *intake
+    reader: intake.readers.convert:GenericFunc
+    output_instance: xarray:Dataset
+    user_parameters: {}
     kwargs: {func: "{func(ituatmos:open_dataset)}", name: nwet}
     metadata:
       title: Wet term of the surface refractivity exceeded for a percentage of the year
@@ -99,7 +103,9 @@ entries:
           without: [LAT_N.TXT, LON_N.TXT]
 
   gradient:
-    <<: *intake
+    reader: intake.readers.convert:GenericFunc
+    output_instance: xarray:Dataset
+    user_parameters: {}
     kwargs: {func: "{func(ituatmos:open_dataset)}", name: gradient}
     metadata:
       title: Refractivity gradient not exceeded for a percentage of the year, over 1 km and 65 m
@@ -119,7 +125,9 @@ entries:
       sources: [*iturpropag]
 
   ducts:
-    <<: *intake
+    reader: intake.readers.convert:GenericFunc
+    output_instance: xarray:Dataset
+    user_parameters: {}
     kwargs: {func: "{func(ituatmos:open_dataset)}", name: ducts}
     metadata:
       title: Statistics of surface and elevated ducts
@@ -145,7 +153,9 @@ entries:
       sources: []
 
   era15-sample:
-    <<: *intake
+    reader: intake.readers.convert:GenericFunc
+    output_instance: xarray:Dataset
+    user_parameters: {}
     kwargs: {func: "{func(ituatmos:open_dataset)}", name: era15-sample}
     metadata:
       title: One ERA15 profile (45° N, 9° E, July, 12 UTC)
@@ -158,7 +168,9 @@ entries:
       shipped: true
 
   dst-std-sample:
-    <<: *intake
+    reader: intake.readers.convert:GenericFunc
+    output_instance: xarray:Dataset
+    user_parameters: {}
     kwargs: {func: "{func(ituatmos:open_dataset)}", name: dst-std-sample}
     metadata:
       title: One radiosonde profile (Essen, January, 00 UTC)

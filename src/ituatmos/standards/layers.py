@@ -42,7 +42,7 @@ def _spread(counts: Indices) -> tuple[Indices, Indices, Indices]:
 
 def _thickest_slab(altitude: Floats) -> Floats:
     """What two Gauss points can span (km): little where vapour falls fast, more in the thin air above."""
-    return np.interp(altitude, (0, 10, 20, 50), (1.5, 1.5, 4, 7))
+    return np.interp(altitude, (0, 10, 20, 50), (1.5, 1.5, 4, 5))
 
 
 class Layers:

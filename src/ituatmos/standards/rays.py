@@ -19,16 +19,15 @@ class Ray(NamedTuple):
     """Of each whole path (radians)."""
 
 
-def _leg(radius: Floats, index: Floats, invariant: Floats) -> Floats:
-    """r cos β, where n r sin β is the invariant. The product form stays exact at grazing angles."""
-    reach = index * radius
-    with np.errstate(invalid="ignore"):
-        return np.sqrt((reach - invariant) * (reach + invariant)) / index
-
-
-def _invariant(points: Points, index: Floats, elevation: Floats) -> Floats:
+def _legs(points: Points, radius: Floats, index: Floats, elevation: Floats) -> tuple[Floats, Floats]:
+    """r sin β and r cos β at each radius, from Snell's law: n r sin β is the same all along a ray."""
     base = points.altitude[points.first] - points.thickness[points.first] / 2
-    return (index[points.first] * (EARTH_RADIUS + base) * np.cos(np.radians(elevation)))[points.path]
+    launch, angle = index[points.first] * (EARTH_RADIUS + base), np.radians(elevation)
+    invariant, reach = (launch * np.cos(angle))[points.path], index * radius
+    # This is reach - invariant, in a form that keeps its digits at grazing angles.
+    margin = (reach - launch[points.path]) + (2 * launch * np.sin(angle / 2) ** 2)[points.path]
+    with np.errstate(invalid="ignore"):
+        return invariant / index, np.sqrt(margin * (reach + invariant)) / index
 
 
 def _between_neighbours(points: Points, steps: Floats) -> Floats:
@@ -41,12 +40,11 @@ def _between_neighbours(points: Points, steps: Floats) -> Floats:
 def zenith_angles(points: Points, index: Floats, elevation: Floats) -> tuple[Floats, Floats, Floats]:
     """For each layer: the entry angle β, the exit angle α (radians) and the length a (km)."""
     radius = EARTH_RADIUS + (points.altitude - points.thickness / 2)
-    invariant = _invariant(points, index, elevation)
-    leg = _leg(radius, index, invariant)
+    across, leg = _legs(points, radius, index, elevation)
     widening = points.thickness * (2 * radius + points.thickness)
     # The Recommendation's -r cos β + √(r² cos² β + 2 r δ + δ²), without its cancellation in thin layers.
     length = widening / (leg + np.sqrt(leg**2 + widening))
-    return np.arctan2(invariant / index, leg), np.arctan2(invariant / index, leg + length), length
+    return np.arctan2(across, leg), np.arctan2(across, leg + length), length
 
 
 def through_layers(points: Points, index: Floats, elevation: Floats) -> Ray:
@@ -58,8 +56,7 @@ def through_layers(points: Points, index: Floats, elevation: Floats) -> Ray:
 def through_quadrature(points: Points, index: Floats, elevation: Floats) -> Ray:
     """The same ray as a smooth curve. Unfit for low elevations, where ds/dh is nearly singular."""
     radius = EARTH_RADIUS + points.altitude
-    invariant = _invariant(points, index, elevation)
-    leg = _leg(radius, index, invariant)
-    tangent = invariant / (index * leg)
+    across, leg = _legs(points, radius, index, elevation)
+    tangent = across / leg
     turns = -np.diff(np.log(index)) * (tangent[1:] + tangent[:-1]) / 2
     return Ray(points.thickness * radius / leg, _between_neighbours(points, turns))

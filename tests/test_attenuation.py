@@ -1,0 +1,259 @@
+import decimal
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+from pytest import approx
+
+import ituatmos as ia
+from ituatmos import p676
+from ituatmos.standards import layers, rays
+
+# The windows, where errors in vapour count most, and the centres of lines, where the upper air does.
+HARD_FREQUENCIES = [
+    1,
+    22.23508,
+    30,
+    50,
+    54.130025,
+    60.306056,
+    94,
+    118.750334,
+    150,
+    183.310087,
+    321.22563,
+    325.152888,
+    350,
+]
+
+
+def test_itus_example():
+    path = ia.slant_path("global", 28, 30)
+    assert path.attenuation == approx(0.4708117347, abs=1e-10)
+    assert path.bending == approx(0.0313970, abs=5e-8)
+    assert path.excess_path == approx(4.78825, abs=5e-6)
+    for end in (None, 100):
+        assert ia.slant_path("global", 28, 30, start=1.3, end=end).attenuation == approx(0.2774411060, abs=1e-10)
+
+
+def test_specific_attenuation_at_two_points_of_itus_workbook():
+    air = (7.5, 288.15, 1013.25 + 7.5 * 288.15 / 216.7)
+    assert_allclose(
+        p676.oxygen_specific_attenuation_from_frequency([1, 350], *air),
+        [0.00538865816790655, 0.0368056270504571],
+        rtol=1e-12,
+    )
+    assert_allclose(
+        p676.vapour_specific_attenuation_from_frequency([1, 350], *air),
+        [5.09046173249644e-05, 10.1226731395126],
+        rtol=1e-12,
+    )
+
+
+def test_specific_attenuation_up_to_1000_ghz_against_itur(peer):
+    other = peer("itur").models.itu676
+    frequency = np.linspace(1, 1000, 400)
+    for dry, density, temperature in ((1000, 20, 305), (300, 0.1, 230), (1, 0, 270)):
+        ours = p676.specific_attenuation_from_frequency(
+            frequency, density, temperature, dry + density * temperature / 216.7
+        )
+        assert_allclose(ours, other.gamma_exact(frequency, dry, density, temperature).value, rtol=1e-10)
+
+
+def test_specific_attenuation_broadcasts():
+    found = p676.specific_attenuation_from_frequency([[10], [20], [30]], [0, 5, np.nan, 10], 280, 900)
+    assert found[1, 3] == approx(p676.specific_attenuation_from_frequency(20, 10, 280, 900), rel=1e-13)
+    assert np.isnan(found).sum(axis=0).tolist() == [0, 0, 3, 0]
+
+
+class TestWorkbook:
+    def test_350_specific_attenuations(self, real):
+        table = pd.read_csv(real / "validation" / "p676_13_specific_attenuation.csv", skiprows=[1])
+        air = (table.f, table.rho, table["T"], table.P + table.rho * table["T"] / 216.7)
+        assert len(table) == 350
+        assert_allclose(p676.oxygen_specific_attenuation_from_frequency(*air), table.gamma0, rtol=1e-9)
+        assert_allclose(p676.vapour_specific_attenuation_from_frequency(*air), table.gammaw, rtol=1e-9)
+        assert_allclose(p676.specific_attenuation_from_frequency(*air), table.gamma, rtol=1e-9)
+
+    def test_922_layers(self, real):
+        table = pd.read_csv(real / "validation" / "p676_13_a1_28GHz_30deg_0km_to_space.csv")
+        points = layers.Layers(np.zeros(1), np.full(1, np.inf)).middles()
+        air = ia.reference_atmosphere(points.altitude).itu.derive()
+        state, index = (28, air.vapour_density, air.temperature, air.pressure), 1 + 1e-6 * air.refractivity.values
+        beta, alpha, length = rays.zenith_angles(points, index, np.array([30.0]))
+        ours = {
+            "delta_km": points.thickness,
+            "h_mid_km": points.altitude,
+            "P_hPa": air.pressure,
+            "T_K": air.temperature,
+            "rho_gm3": air.vapour_density,
+            "p_dry_hPa": air.dry_pressure,
+            "e_hPa": air.vapour_pressure,
+            "n": index,
+            "beta_rad": beta,
+            "alpha_rad": alpha,
+            "gamma_o": p676.oxygen_specific_attenuation_from_frequency(*state),
+            "gamma_w": p676.vapour_specific_attenuation_from_frequency(*state),
+            "gamma": p676.specific_attenuation_from_frequency(*state),
+        }
+        for name, values in ours.items():
+            assert_allclose(values, table[name], rtol=1e-9, err_msg=name)
+
+        # The workbook takes a length of 0.2 m as the difference of two of 3186 km, which loses seven digits.
+        # Its own formula on its own inputs, in 50 digits, gives our lengths; and it is within rounding of them.
+        with decimal.localcontext(prec=50):
+            rows = (
+                map(decimal.Decimal, row)
+                for row in zip(table.r_km, np.cos(table.beta_rad), table.delta_km, strict=True)
+            )
+            precise = [float(((r * cos) ** 2 + 2 * r * delta + delta**2).sqrt() - r * cos) for r, cos, delta in rows]
+        assert_allclose(length, precise, rtol=1e-12)
+        assert_allclose(length, table.a_km, rtol=1e-9, atol=2 * np.spacing(3186.0))
+
+
+def test_a_dataset_gives_what_its_model_does():
+    dense = ia.reference_atmosphere(np.linspace(0, 100, 5001))
+    assert ia.slant_path(dense, 28, 30).attenuation == approx(0.4708117347, rel=1e-6)
+    assert ia.slant_path(dense.sel(altitude=slice(1.3, 20)), 28, 30).attenuation == approx(0.2774411060, rel=1e-6)
+
+
+def uniform_air():
+    column = {"pressure": 1000.0, "temperature": 290.0, "vapour_density": 10.0}
+    return xr.Dataset({name: ("altitude", [value] * 2) for name, value in column.items()}, {"altitude": [-0.5, 9]})
+
+
+@given(st.floats(0, 90), st.floats(-0.5, 4), st.floats(1e-5, 5))
+def test_in_uniform_air_the_ray_is_a_straight_chord(elevation, start, rise):
+    path = ia.slant_path(uniform_air(), 30, elevation, start=start, end=start + rise)
+    low, high, angle = 6371 + start, 6371 + start + rise, np.radians(elevation)
+    chord = np.sqrt(high**2 - (low * np.cos(angle)) ** 2) - low * np.sin(angle)
+    assert path.attenuation == approx(chord * p676.specific_attenuation_from_frequency(30, 10, 290, 1000), rel=1e-6)
+    assert path.bending == approx(0, abs=1e-6)
+
+
+def test_lists_become_dimensions_and_each_column_is_on_its_own(synthetic_network):
+    paths = ia.slant_path(synthetic_network, [20, 30, 40], [0, 45])
+    assert paths.attenuation.dims == ("station", "month", "hour", "frequency", "elevation")
+    assert paths.bending.dims == ("station", "month", "hour", "elevation")
+    assert paths.attenuation.count() == 59 * 6
+    one = ia.slant_path(synthetic_network.sel(station="72001", month=5, hour=12), 30, 45)
+    xr.testing.assert_allclose(
+        paths.sel(station="72001", month=5, hour=12, frequency=30, elevation=45), one, rtol=1e-12
+    )
+    assert one.start == 2
+
+
+@pytest.mark.parametrize("method", ["exact", "fast"])
+def test_each_site_can_have_its_own_elevation_and_start(synthetic_network, method):
+    columns = synthetic_network.sel(month=1, hour=0)
+    elevation, start = xr.DataArray([2, 40, np.nan], dims="station"), xr.DataArray([0.2, 3, 0], dims="station")
+    paths = ia.slant_path(columns, 30, elevation, start=start, method=method)
+    alone = [ia.slant_path(columns.isel(station=n), 30, [2, 40][n], start=[0.2, 3][n], method=method) for n in (0, 1)]
+    assert_allclose(paths.attenuation, [alone[0].attenuation, alone[1].attenuation, np.nan], rtol=1e-6)
+
+
+def test_a_start_under_the_lowest_level(table_4):
+    with pytest.raises(ValueError, match=r'0\.12 km is under .* 0\.6655 km.*below="extrapolate"'):
+        ia.slant_path(table_4, 30, 30, start=0.12)
+    whole, lower, upper = (
+        ia.slant_path(table_4, 30, 90, below="extrapolate", **ends).attenuation.item()
+        for ends in ({"start": -0.5}, {"start": -0.5, "end": 1}, {"start": 1})
+    )
+    assert whole == approx(lower + upper, rel=2e-5)
+
+
+def test_trapped_rays_are_nan_with_one_warning():
+    duct = ia.sounding(
+        altitude=[0, 0.1, 2], pressure=[1010, 999, 800], temperature=[300, 305, 292], vapour_density=[22, 6, 3]
+    )
+    many = xr.concat([duct] * 200, "copy", data_vars="all")
+    with pytest.warns(ia.DataWarning, match="trapped") as warned:
+        paths = ia.slant_path(many, 30, [0, 0.3, 2])
+    assert len(warned) == 1
+    for name in ("attenuation", "bending", "excess_path"):
+        assert paths[name].isnull().all("copy").values.tolist() == [True, True, False]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "options", "message"),
+    [
+        (("global", 0.5, 30), {}, "1 to 1000 GHz"),
+        (("global", 30e9, 30), {}, "1 to 1000 GHz"),
+        (("global", 30, -1), {}, "0 to 90"),
+        (("global", 30, 30), {"start": -0.6}, "-0.5"),
+        (("global", 30, 30), {"start": 2, "end": 1}, "lower than end"),
+        (("global", 30, 30), {"method": "quick"}, "fast"),
+        (("era15", 30, 30), {}, "Dataset"),
+    ],
+)
+def test_bad_arguments(arguments, options, message):
+    with pytest.raises(ValueError, match=message):
+        ia.slant_path(*arguments, **options)
+
+
+def assert_fast_is_within_a_thousandth(atmosphere, **options):
+    exact, fast = (
+        ia.slant_path(atmosphere, HARD_FREQUENCIES, [5, 90], method=method, **options) for method in ("exact", "fast")
+    )
+    assert exact.attenuation.count() > 0
+    assert_allclose(fast.attenuation, exact.attenuation, rtol=1e-3)
+    assert_allclose(fast.excess_path, exact.excess_path, rtol=1e-3)
+    assert_allclose(fast.bending.sel(elevation=5), exact.bending.sel(elevation=5), rtol=2e-3)
+
+
+class TestFast:
+    @pytest.mark.parametrize("model", ia.p835.MODELS)
+    def test_models(self, model):
+        assert_fast_is_within_a_thousandth(model, start=[-0.4, 0, 3.3, 14.9, 25, 50, 75, 99.9])
+
+    @settings(max_examples=25)
+    @given(st.sets(st.integers(1, 31), max_size=28), st.sampled_from(["continuous", "step"]), st.sampled_from([6, 7]))
+    def test_table_4_with_any_levels_left_out(self, dropped, join, edition):
+        column = ia.open_dataset("era15-sample").isel(level=sorted(set(range(32)) - dropped))
+        assert_fast_is_within_a_thousandth(column, join=join, edition=edition, start=0, below="extrapolate")
+
+    def test_a_steep_surface_layer_as_on_the_gulf_coast(self):
+        column = ia.sounding(
+            altitude=[0, 0.5, 1, 4],
+            pressure=[1005, 950, 897, 630],
+            temperature=[303, 305, 302, 281],
+            vapour_density=[30, 6, 4.5, 1.9],
+        )
+        assert_fast_is_within_a_thousandth(column)
+
+    def test_every_real_profile(self, real_stations):
+        assert_fast_is_within_a_thousandth(real_stations)
+
+    def test_under_five_degrees_it_is_exact(self, table_4):
+        exact, fast = (ia.slant_path(table_4, 30, [0, 4.9, 5], method=method) for method in ("exact", "fast"))
+        assert (fast.attenuation == exact.attenuation).values.tolist() == [True, True, False]
+
+
+class TestOtherPackages:
+    def test_pycraf_through_our_profile(self, peer, table_4):
+        atm, units = peer("pycraf.atm"), peer("astropy.units")
+        cache = atm.atm_layers([10, 50] * units.GHz, table_4.itu.to_pycraf())
+        theirs = atm.atten_slant_annex1(30 * units.deg, 1 * units.km, cache, do_tebb=False)[0].value
+        assert_allclose(ia.slant_path(table_4, [10, 50], 30, start=1).attenuation, theirs, rtol=0.04)
+
+    def test_the_profile_has_the_fields_of_pycrafs_own(self, peer):
+        heights = [0, 0.5] * peer("astropy.units").km
+        ours, theirs = ia.reference_atmosphere().itu.to_pycraf()(heights), peer("pycraf.atm").profile_standard(heights)
+        for name in theirs._fields:
+            expected = getattr(theirs, name)
+            assert_allclose(getattr(ours, name).to_value(expected.unit), expected.value, rtol=5e-3, err_msg=name)
+
+    def test_pycraf_takes_one_column(self, peer, synthetic_network):
+        peer("pycraf")
+        with pytest.raises(ValueError, match="one month and one hour"):
+            synthetic_network.isel(station=0).itu.to_pycraf()
+
+    def test_iturs_approximation_from_surface_values_and_integrated_vapour(self, peer, table_4):
+        surface, water = table_4.itu.derive().isel(level=0), table_4.itu.integrate().integrated_water_vapour
+        values = (surface.vapour_density, surface.dry_pressure, surface.temperature, water, surface.altitude)
+        theirs = peer("itur").models.itu676.gaseous_attenuation_slant_path(30, 35, *map(float, values))
+        assert ia.slant_path(table_4, 30, 35).attenuation == approx(theirs.value, rel=0.1)

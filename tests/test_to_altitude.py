@@ -1,0 +1,167 @@
+import numpy as np
+import pytest
+import xarray as xr
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+from pytest import approx
+
+import ituatmos as ia
+from published import TABLE_4
+
+DATA, REFERENCE, EXTRAPOLATED, MISSING = range(4)
+STATE = ["pressure", "temperature", "vapour_density"]
+
+
+def test_default_grid_and_flags(table_4):
+    air = table_4.itu.to_altitude()
+    assert air.altitude.values.tolist() == [tenth / 10 for tenth in range(200)] + list(range(20, 101))
+    assert air.origin.sel(altitude=[0.6, 0.7, 31, 32]).values.tolist() == [MISSING, DATA, DATA, REFERENCE]
+    assert air.origin.attrs["flag_meanings"] == "data reference extrapolated missing"
+    assert air[STATE].sel(altitude=0.6).to_array().isnull().all()
+
+
+def test_levels_come_back_and_between_them_the_rules_hold(table_4):
+    z, pressure, temperature, density = TABLE_4.T
+    assert_allclose(table_4.itu.to_altitude(z / 1000)[STATE].to_array().T, TABLE_4[:, 1:], rtol=1e-12, atol=1e-15)
+    middle = table_4.itu.to_altitude((z[1:] + z[:-1]) / 2000)
+    assert_allclose(middle.temperature, (temperature[1:] + temperature[:-1]) / 2)
+    assert_allclose(middle.pressure, np.sqrt(pressure[1:] * pressure[:-1]))
+    assert_allclose(middle.vapour_density[:25], np.sqrt(density[1:26] * density[:25]))
+    assert middle.vapour_density[25] == approx(0.0005)  # linear beside a zero
+
+
+def test_continuous_join(table_2):
+    air = table_2.itu.to_altitude(21, reference="mid-latitude-winter")
+    assert air.pressure == approx(98.291 * np.exp(-0.147 * 5))
+    assert air.temperature == approx(218 + (213.26 - 218) / np.e)
+    assert air.vapour_density == 0
+
+
+def test_step_join_is_annex_1_and_makes_pressure_rise(table_2):
+    air = table_2.itu.to_altitude([16, 16.001, 50], reference="mid-latitude-winter", join="step")
+    assert air.pressure[:2].values == approx([98.291, 107.2], abs=0.05)
+    assert air.temperature[2] == 265
+
+
+def test_humidity_that_ends_lower_has_its_own_top(table_2):
+    short = table_2.assign(vapour_density=table_2.vapour_density.where(table_2.altitude <= 4))
+    air = short.itu.to_altitude([4, 6], reference="mid-latitude-winter")
+    assert air.vapour_density[1] / air.vapour_density[0] == approx(np.exp(-0.2697 * 2 - 0.03604 * 20 + 0.0004489 * 152))
+    assert (air.origin.values.tolist(), air.vapour_origin.values.tolist()) == ([DATA, DATA], [DATA, REFERENCE])
+
+
+def test_a_column_without_humidity_takes_annex_1s_and_says_so(table_2):
+    air = table_2.assign(vapour_density=table_2.vapour_density * np.nan).itu.to_altitude(0)
+    assert (air.vapour_density, air.vapour_origin) == (1.2319, REFERENCE)  # Essen is north of 45°.
+
+
+def test_choice_of_reference(table_4):
+    def at_90_km(column, **options):
+        return column.itu.to_altitude(90, join="step", **options).temperature.item()
+
+    assert at_90_km(table_4) == 175
+    assert at_90_km(table_4.assign_coords(lat=-45)) == 210
+    assert at_90_km(table_4, reference="low-latitude") == 184
+    assert at_90_km(table_4.drop_vars("month")) == 186.8673
+    assert at_90_km(table_4.assign_coords(lat=30), edition=7) == approx((184 + 175) / 2)
+    bare = table_4.itu.to_altitude([30, 90], reference=None)
+    assert (bare.pressure.isnull().values.tolist(), bare.origin.values.tolist()) == ([False, True], [DATA, MISSING])
+
+
+def test_extrapolating_the_standard_troposphere_gives_its_sea_level():
+    air = ia.reference_atmosphere([1, 2, 3]).itu.to_altitude(0, below="extrapolate")
+    assert [air[name].item() for name in STATE] == approx([1013.25, 288.15, 7.5], rel=5e-5)
+    assert air.origin == air.vapour_origin == EXTRAPOLATED
+
+
+def test_gaps_are_bridged_variable_by_variable():
+    column = ia.sounding(
+        altitude=[0, 1, 2, 3],
+        pressure=[1000, np.nan, 810, 700],
+        temperature=[290, 280, np.nan, 270],
+        vapour_density=[np.nan, 4, np.nan, 1],
+    )
+    air = column.itu.to_altitude([0, 1, 2])
+    assert_allclose(air[STATE].to_array(), [[1000, 900, 810], [290, 280, 275], [4 * np.exp(0.5), 4, 2]])
+    assert air.vapour_origin.values.tolist() == [EXTRAPOLATED, DATA, DATA]
+
+
+def test_regridding_does_not_turn_annex_1_into_data(table_2):
+    again = table_2.itu.to_altitude().itu.to_altitude([15.95, 16, 16.05, 50.5])
+    assert again.origin.values.tolist() == [DATA, DATA, REFERENCE, REFERENCE]
+    assert ia.slant_path(ia.reference_atmosphere(), 30, 30).vapour_origin == REFERENCE
+
+
+def test_one_height_per_site(synthetic_network):
+    heights = xr.DataArray([0.5, 2, 1], coords={"station": synthetic_network.station.values})
+    air = synthetic_network.sel(month=1, hour=0).itu.to_altitude(heights)
+    assert air.temperature.values.tolist() == [273.5, 266, 271]
+
+
+def test_nan_and_bad_heights(table_4):
+    air = table_4.itu.to_altitude([np.nan, 5])
+    assert (air.pressure.isnull().values.tolist(), air.origin.values.tolist()) == ([True, False], [MISSING, DATA])
+    with pytest.raises(ValueError, match="in km, not m"):
+        table_4.itu.to_altitude(1500)
+    with pytest.raises(ValueError, match="units attribute says 'Pa'"):
+        table_4.assign(pressure=table_4.pressure.assign_attrs(units="Pa")).itu.to_altitude()
+
+
+@given(st.integers(0, 2**32 - 1))
+def test_many_gappy_columns_agree_with_numpy_one_by_one(seed):
+    random = np.random.default_rng(seed)
+    altitude = np.sort(random.uniform(0, 20, (6, 9)))
+    pressure, temperature = 1000 * np.exp(-altitude / 7), random.uniform(200, 300, altitude.shape)
+    columns = {"altitude": altitude, "pressure": pressure, "temperature": temperature, "vapour_density": pressure / 100}
+    for values in columns.values():
+        values[:, 1:-1][random.random((6, 7)) < 0.3] = np.nan
+    heights = random.uniform(0, 20, 30)
+    air = xr.Dataset({name: (("n", "level"), values) for name, values in columns.items()}).itu.to_altitude(
+        heights, reference=None
+    )
+    for n in range(6):
+        for name, forward, back in (("temperature", np.positive, np.positive), ("pressure", np.log, np.exp)):
+            known = np.isfinite(altitude[n] + columns[name][n])
+            expected = back(np.interp(heights, altitude[n, known], forward(columns[name][n, known]), np.nan, np.nan))
+            assert_allclose(air[name][n], expected, rtol=1e-10)
+
+
+class TestProfile:
+    def test_the_main_job(self, synthetic_era15_dir):
+        sample = ia.profile("era15-sample", lat=45, lon=9, month=7, hour=12, altitude=0.665488)
+        assert sample.pressure == 939.255
+        air = ia.profile(
+            "era15", 40.4, -3.7, time="2024-01-31T23:00-03:00", path=synthetic_era15_dir, below="extrapolate"
+        )
+        assert air.pressure.sizes == {"altitude": 281}
+        assert (air.month, air.hour, air.temperature[-1]) == approx((2, 2, 210))
+
+    def test_formula_sources(self):
+        assert ia.profile("reference", -35, 150, month=1, hour=3).temperature[0] == 294.9838
+        assert ia.profile("reference", 60, time="2024-01-05").temperature[0] == 257.4345
+        assert ia.profile("reference", 60).sizes == {"month": 12, "altitude": 281}
+        assert ia.profile("low-latitude").temperature[0] == 300.4222
+        assert ia.profile("standard", altitude=0).density == approx(1.225)
+        with pytest.raises(ValueError, match="station does not apply"):
+            ia.profile("reference", station=10410)
+
+    def test_a_month_that_a_station_lacks(self, synthetic_network_dir):
+        def ask(**when):
+            return ia.profile("dst-std", -35, 179, path=synthetic_network_dir, **when)
+
+        for when in ({"month": 7}, {"month": 1, "hour": 12}, {"time": "2024-06-30"}):
+            with pytest.raises(ValueError, match=r"94002 .* 00 UTC in month 1, 2, 3, 4, 5, 6, 8, 9, 10, 11, 12$"):
+                ask(**when)
+        assert ask(month=6).pressure.sel(altitude=1).isnull().values.tolist() == [False, True]
+
+    def test_among_several_stations_a_lack_is_nan_and_a_warning(self, synthetic_network):
+        with pytest.warns(ia.DataWarning, match="station 94002"):
+            air = ia.profile(synthetic_network, station=["03496", "94002"], month=7, hour=0, altitude=1)
+        assert air.pressure.isnull().values.tolist() == [False, True]
+
+    def test_only_the_chosen_stations_damage_is_reported(self, real):
+        denver = ia.profile("dst-std", 39.7, -105, month=1, hour=0, path=real / "dst-std")
+        assert denver.pressure.sel(altitude=2) == 796.971
+        with pytest.warns(ia.DataWarning, match="62103"):
+            ia.profile("dst-std", station=62103, month=10, hour=12, path=real / "dst-std")
