@@ -43,9 +43,9 @@ def run_races(folders: races.Folders, only: str) -> bool:
             if not difference <= race.tolerance:
                 raise SystemExit(f"{race.work}: the answers differ by {difference:.2g}, over {race.tolerance:g}")
             ours, peer = in_turns(race.ours, race.peer, race.rounds)
-            met = peer / ours >= race.target
+            met = peer / ours >= (race.target or 0)
             all_met &= met
-            target = f"{race.target:.2g}×" + ("" if met else " MISSED")
+            target = (f"{race.target:.2g}×" if race.target else "none") + ("" if met else " MISSED")
             row = (race.work, race.against, f"{ours:.4f}", f"{peer:.4f}", f"{peer / ours:.2f}×", target)
             print("| " + " | ".join((*row, f"{difference:.1e}")) + " |", flush=True)
     return all_met

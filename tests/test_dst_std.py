@@ -176,7 +176,7 @@ def test_a_missing_index(synthetic_network_dir):
         ia.open_dataset("dst-std", synthetic_network_dir)
 
 
-@pytest.mark.parametrize("code", ["03496", "3496", 3496, "3 496", ["03496"], np.array([3496])])
+@pytest.mark.parametrize("code", ["03496", "3496", 3496, 3496.0, "3 496", ["03496"], np.array([3496])])
 def test_codes_name_a_station_however_written(synthetic_network_dir, code):
     assert ia.open_dataset("dst-std", synthetic_network_dir, stations=code).station.values.tolist() == ["03496"]
 

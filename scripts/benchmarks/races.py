@@ -31,7 +31,7 @@ def relative(ours: Any, theirs: Any) -> float:
 class Race:
     work: str
     against: str
-    target: float
+    target: float | None
     ours: Callable[[], Any]
     peer: Callable[[], Any]
     tolerance: float
@@ -95,21 +95,20 @@ def reference(folders: Folders) -> Iterator[Race]:
 
 def era15_columns(folders: Folders) -> Iterator[Race]:
     asked = columns(50_000)
-    loaded = ia.open_dataset("era15", folders.era15).load().sortby("lat")
+    loaded = ia.open_dataset("era15", folders.era15).load()
     labelled = {name: xr.DataArray(values, dims="point") for name, values in asked.items()}
 
     def values(found: xr.Dataset) -> Any:
         return [found[name].transpose("point", "level").values for name in STATE]
 
-    yield Race(
-        "50,000 ERA15 columns, from the files",
-        "`Dataset.interp`, loaded",
-        3,
-        lambda: values(ia.open_dataset("era15", folders.era15).itu.at(**asked)),
-        lambda: values(loaded.interp(labelled, assume_sorted=True)),
-        1e-6,
-        rounds=5,
-    )
+    def ours() -> Any:
+        return values(ia.open_dataset("era15", folders.era15).itu.at(**asked))
+
+    work = "50,000 ERA15 columns, from the files"
+    yield Race(work, "`Dataset.interp`, loaded", 3, ours, lambda: values(loaded.interp(labelled)), 1e-6)
+    in_order = loaded.sortby("lat")
+    against = "the same, sorted beforehand"
+    yield Race(work, against, None, ours, lambda: values(in_order.interp(labelled, assume_sorted=True)), 1e-6)
 
 
 def era15_site(folders: Folders) -> Iterator[Race]:

@@ -18,6 +18,7 @@ Work = Callable[[], Any]
 Timer = Callable[[Work, Work, int], tuple[float, float]]
 
 _PEAK = "int(re.search(r'VmHWM:\\s*(\\d+)', open('/proc/self/status').read())[1]) * 1024 / 1e6"
+_TRIM_SETTING = "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_"
 _TIMING_NOISE = 1.15
 
 
@@ -62,7 +63,8 @@ def growing(folders: Folders) -> Iterator[tuple[str, Callable[[Any], Any], Any, 
 
 
 def dask_gain(folders: Folders, in_turns: Timer) -> None:
-    from dask.distributed import Client, LocalCluster
+    import dask
+    from dask.distributed import Client
 
     def attenuation(method: str, chunks: Any) -> Work:
         def work() -> Any:
@@ -71,15 +73,17 @@ def dask_gain(folders: Folders, in_turns: Timer) -> None:
 
         return work
 
-    with LocalCluster(n_workers=2, threads_per_worker=1, dashboard_address=None) as cluster, Client(cluster):
-        for method in ("fast", "exact"):
-            lazy, eager = attenuation(method, {"lat": 16}), attenuation(method, None)
-            difference = relative(lazy(), eager())
-            two, one = in_turns(lazy, eager, 3)
-            print(
-                f'Global map from the files, "{method}": {one:.2f} s alone, {two:.2f} s on two dask workers: '
-                f"{one / two:.2f}× (largest difference {difference:.0e})"
-            )
+    print("| Global map from the files | Workers trim memory | Alone (s) | Two workers (s) | Speed-up |")
+    print("|---" * 5 + "|")
+    # dask's own setting comes last, because it stays in this process's environment.
+    for trims, settings in (("no", {_TRIM_SETTING: None}), ("yes, dask's default", {})):
+        with dask.config.set(settings), Client(n_workers=2, threads_per_worker=1, dashboard_address=None):
+            for method in ("fast", "exact"):
+                lazy, eager = attenuation(method, {"lat": 16}), attenuation(method, None)
+                if (difference := relative(lazy(), eager())) > 1e-12:
+                    raise SystemExit(f"dask changed the answer by {difference:.2g}")
+                two, one = in_turns(lazy, eager, 3)
+                print(f'| `"{method}"` | {trims} | {one:.2f} | {two:.2f} | {one / two:.2f}× |', flush=True)
 
 
 def report(folders: Folders, in_turns: Timer) -> bool:

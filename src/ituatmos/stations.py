@@ -8,7 +8,7 @@ import numpy as np
 
 def station_code(code: Any) -> str:
     """The five-digit form of `3496`, `"03496"` or `"10 410"`."""
-    digits = "".join(str(code).split())
+    digits = "".join(str(code).split()).removesuffix(".0")  # as pandas and spreadsheets save whole numbers
     if not re.fullmatch("[0-9]{1,5}", digits):
         raise ValueError(f"a station's WMO code has up to five digits, such as 03496; got {str(code)[:30]!r}")
     return digits.zfill(5)

@@ -8,7 +8,7 @@ import numpy as np
 from . import p676_lines
 from .arrays import Floats, blocks
 
-_POINTS_PER_BLOCK = 768
+_POINTS_PER_BLOCK = 4096
 
 
 class _Lines(NamedTuple):
@@ -23,43 +23,48 @@ class _Lines(NamedTuple):
     odd: Floats
 
 
-def _oxygen_lines(table: Floats, dry: Floats, vapour: Floats, theta: Floats) -> _Lines:
+def _oxygen_lines(table: Floats, dry: Floats, vapour: Floats, theta: Floats, scratch: Floats) -> _Lines:
     f0, a1, a2, a3, _, a5, a6 = table  # a4 is 0 for every line.
+    width_squared, even, width, strength, mixing = scratch
     cooling = theta**0.8
-    strength = np.exp(a2 * (1 - theta))
+    np.exp(np.multiply(a2, 1 - theta, out=strength), out=strength)
     strength *= 1e-7 * a1 / f0
     strength *= dry * theta**3
-    width_squared = (1e-4 * a3) ** 2 * (dry * cooling + 1.1 * vapour * theta) ** 2
+    np.multiply((1e-4 * a3) ** 2, (dry * cooling + 1.1 * vapour * theta) ** 2, out=width_squared)
     width_squared += 2.25e-6
-    width = np.sqrt(width_squared)
-    mixing = 1e-4 * f0 * a6 * theta
+    np.sqrt(width_squared, out=width)
+    np.multiply(1e-4 * f0 * a6, theta, out=mixing)
     mixing += 1e-4 * f0 * a5
     mixing *= (dry + vapour) * cooling
-    even = width - mixing
-    even *= strength
-    even *= f0**2 + width_squared
+    np.subtract(width, mixing, out=even)
     width += mixing
+    even *= np.add(f0**2, width_squared, out=mixing)
+    even *= strength
     width *= strength
     return _Lines(width_squared, even, width)
 
 
-def _vapour_lines(table: Floats, dry: Floats, vapour: Floats, theta: Floats) -> _Lines:
+def _vapour_lines(table: Floats, dry: Floats, vapour: Floats, theta: Floats, scratch: Floats) -> _Lines:
     f0, b1, b2, b3, b4, b5, b6 = table
+    width, even, strength, collisions, term = scratch
     log_theta = np.log(theta)
-    strength = np.exp(b2 * (1 - theta))
+    np.exp(np.multiply(b2, 1 - theta, out=strength), out=strength)
     strength *= 0.1 * b1 / f0
     strength *= vapour * theta**3.5
-    collisions = np.exp(b6 * log_theta)
-    collisions *= b5 * vapour
-    collisions += dry * np.exp(b4 * log_theta)
+    np.exp(np.multiply(b6, log_theta, out=collisions), out=collisions)
+    collisions *= b5
+    collisions *= vapour
+    collisions += np.multiply(np.exp(np.multiply(b4, log_theta, out=term), out=term), dry, out=term)
     collisions *= 1e-4 * b3
-    width = 0.217 * collisions**2
-    width += 2.1316e-12 * f0**2 / theta
+    np.square(collisions, out=width)
+    width *= 0.217
+    width += np.multiply(2.1316e-12 * f0**2, 1 / theta, out=term)
     np.sqrt(width, out=width)
-    width += 0.535 * collisions
-    width_squared = width**2
+    width += np.multiply(0.535, collisions, out=term)
     strength *= width
-    return _Lines(width_squared, strength * (f0**2 + width_squared), strength)
+    width_squared = np.square(width, out=width)
+    np.multiply(strength, np.add(f0**2, width_squared, out=even), out=even)
+    return _Lines(width_squared, even, strength)
 
 
 def _sum_lines(
@@ -67,13 +72,18 @@ def _sum_lines(
 ) -> Floats:
     total = np.empty((len(frequency), air[0].size))
     columns, f0 = table.T[:, :, None].astype(dtype), table[:, :1]
+    # All work is done in these five arrays. Fresh temporaries would make a dask worker five times slower,
+    # since it hands each freed block back to the system. `build` leaves its results in the first three.
+    memory = np.empty((5, len(table) * min(air[0].size, _POINTS_PER_BLOCK)), dtype)
     for block in blocks(air[0].size, _POINTS_PER_BLOCK):
-        lines = build(columns, *(values[block].astype(dtype, copy=False) for values in air))
+        scratch = memory[:, : len(table) * (block.stop - block.start)].reshape(5, len(table), -1)
+        lines = build(columns, *(values[block].astype(dtype, copy=False) for values in air), scratch)
+        denominator, shape = scratch[3:]
         for row, f in enumerate(frequency if frequency.shape[1] == 1 else frequency[:, block]):
             # The detuning is taken in double precision whatever `dtype` is: lines can be kHz wide.
-            denominator = lines.width_squared + ((f0 - f) ** 2).astype(dtype)
-            denominator *= lines.width_squared + ((f0 + f) ** 2).astype(dtype)
-            shape = lines.odd * (f**2).astype(dtype)
+            np.add(lines.width_squared, ((f0 - f) ** 2).astype(dtype), out=denominator)
+            denominator *= np.add(lines.width_squared, ((f0 + f) ** 2).astype(dtype), out=shape)
+            np.multiply(lines.odd, (f**2).astype(dtype), out=shape)
             shape += lines.even
             shape /= denominator
             total[row, block] = shape.sum(axis=0)

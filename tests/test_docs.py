@@ -1,0 +1,81 @@
+"""The manual's examples run, with SYNTHETIC files in the place of ERA15; its links and names are real."""
+
+import inspect
+import re
+import shlex
+import warnings
+from pathlib import Path
+
+import pandas as pd
+import pytest
+import xarray as xr
+from click.testing import CliRunner
+
+import ituatmos as ia
+from ituatmos import schema
+from ituatmos.cli import main
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+TEXTS = {page.name: page.read_text(encoding="utf-8") for page in PAGES}
+EXAMPLES = {name: re.findall(r"^```(python|sh)\n(.*?)^```", text, re.M | re.S) for name, text in TEXTS.items()}
+
+
+@pytest.fixture
+def run_page(request, cache_dir, synthetic_era15_dir, tmp_path, monkeypatch, peer):
+    def run(name):
+        code = "".join(block for _, block in EXAMPLES[name])
+        for package in ("pycraf", "itur", "zarr", "dask"):
+            if package in code:
+                peer(package)
+        warnings.simplefilter("error", ia.DataWarning)
+        (cache_dir / "era15").symlink_to(synthetic_era15_dir)
+        for dataset in set(re.findall(r"\b(dst-std|esanwet|nwet|gradient)\b(?!-)", code)):
+            if re.search(rf'"{dataset}"|ituatmos \w+ {dataset}', code):
+                (cache_dir / dataset).symlink_to(request.getfixturevalue("real") / dataset)
+        monkeypatch.chdir(tmp_path)
+        namespace = {}
+        for language, block in EXAMPLES[name]:
+            if language == "python":
+                exec(compile(block, name, "exec"), namespace)
+            for line in block.splitlines() if language == "sh" else ():
+                result = CliRunner().invoke(main, [*shlex.split(line)[1:], *["--overwrite"] * (" -o " in line)])
+                assert result.exit_code == 0, f"{line}\n{result.output}"
+        peer("matplotlib.pyplot").close("all")
+        return namespace
+
+    return run
+
+
+@pytest.mark.parametrize("name", [name for name, blocks in EXAMPLES.items() if blocks and name != "attenuation.md"])
+def test_examples(run_page, name):
+    run_page(name)
+
+
+def test_the_worked_study(run_page, tmp_path):
+    namespace = run_page("attenuation.md")
+    table = pd.read_csv(tmp_path / "study.csv")
+    assert len(table) == table.attenuation.count() == 3 * 12 * 2 * 2
+    assert namespace["study"].attenuation.mean("hour").idxmax("month").isin([7, 8]).all()
+    assert (tmp_path / "study.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_figure_in_the_readme():
+    pressure = ia.profile("era15-sample", altitude=2).pressure.item()
+    assert f"# {pressure:.2f} hPa at 2 km" in TEXTS["README.md"]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=list(TEXTS))
+def test_links(page):
+    for target, anchor in re.findall(r"\]\(([^)#]+)#?([^)]*)\)", TEXTS[page.name]):
+        assert (page.parent / target).exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", TEXTS[Path(target).name], re.M)
+            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+
+
+def test_the_reference_names_all_that_is_public():
+    modules = [value for name in ia.__all__ if inspect.ismodule(value := getattr(ia, name))]
+    methods = [name for name in dir(xr.Dataset().itu) if not name.startswith("_")]
+    names = [*ia.__all__, *methods, *main.commands, *schema.QUANTITIES, *(n for m in modules for n in m.__all__)]
+    assert [name for name in names if not re.search(rf"[`.]{name}\b", TEXTS["reference.md"])] == []
