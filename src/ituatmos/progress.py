@@ -21,4 +21,4 @@ def progress_bar(description: str, total: float | None, unit: str, *, show: bool
 
 
 def note(message: str) -> None:
-    print(message, file=sys.stderr)
+    print(message, file=sys.stderr, flush=True)
