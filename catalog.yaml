@@ -180,4 +180,5 @@ entries:
       size_mb: 0.001
       reader: dst-std
       files: [10410.dat, dst_std_lst.csv]
+      attributes: {station_reach: 500}
       shipped: true

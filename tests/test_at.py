@@ -1,3 +1,4 @@
+import contextlib
 import datetime
 
 import numpy as np
@@ -75,6 +76,7 @@ def test_hours_are_cyclic(hour, effective):
         (np.datetime64("2023-08-01"), 7.5, 0),
         (pd.Timestamp("2024-01-01"), (12 + 1) / 2, 0),
         ("2024-02-15T12:00", 2, 12),
+        (np.datetime64("2200-07-16T12:00"), 7, 12),
         (datetime.date(2023, 2, 15), 2, 0),
     ],
 )
@@ -99,7 +101,13 @@ def test_unasked_dimensions_stay_plain_arrays_pair_and_dataarrays_broadcast():
     assert_allclose(hour_by_month, 60 + 1100 * grid.month)
 
 
+def test_a_far_date_is_right_or_refused():
+    with contextlib.suppress(ValueError):  # by pandas 2
+        assert clock_grid().itu.at(0, 0, time="2300-07-16T12:00").value == 12760
+
+
 def test_nearest():
+    assert clock_grid().itu.at(0, 0, time="2023-01-31T12:00", method="nearest").value == 12160
     assert clock_grid().itu.at(40, -14, month=1, hour=22, method="nearest").value == 167.5
 
 
@@ -163,6 +171,22 @@ class TestSubsets:
         with pytest.raises(ValueError, match=f"covers ({covered})"):
             part.itu.at(**asked)
 
+    def test_gaps_in_a_grid_are_not_bridged_but_an_evenly_thinned_grid_is_whole(self, synthetic_era15):
+        two_pieces = synthetic_era15.itu.subset(lon=(0, 90)).itu.subset(lon=(81, 9))
+        with pytest.raises(ValueError, match="covers lon 360 to 369, 81 to 90"):
+            two_pieces.itu.at(20, 45)
+        with pytest.raises(ValueError, match=r"covers lat -60, 58\.5 to 60"):
+            synthetic_era15.sel(lat=[60, 58.5, -60]).itu.at(0, 9)
+        thinned = synthetic_era15.isel(lat=slice(None, None, 2), lon=slice(None, None, 2))
+        west, east = (thinned.altitude.sel(lat=45, lon=lon) for lon in (357, 0))
+        assert_allclose(thinned.itu.at(45, -1.5).altitude, (west + east) / 2, rtol=1e-6)
+
+    def test_the_station_sample_covers_its_surroundings(self):
+        sample = ia.open_dataset("dst-std-sample")
+        with pytest.raises(ValueError, match="this sample covers only 500 km"):
+            sample.itu.at(-33.9, 151)
+        assert sample.itu.at(0, 6.967, max_distance=6000).distance == approx(6371 * np.radians(51.4))
+
     def test_the_sample_covers_one_cell(self, table_4):
         sample = ia.open_dataset("era15-sample")
         assert (sample.itu.at(45, 369, month=7, hour=12).pressure == table_4.pressure).all()
@@ -202,3 +226,5 @@ class TestStations:
         assert part.station.values.tolist() == ["72001", "94002"]
         with pytest.raises(ValueError, match="covers lat -60 to 45 and lon 170 to 300"):
             part.itu.at(52, 1)
+        with pytest.raises(ValueError, match="lon 170 to 300"):
+            part.itu.subset(lat=(30, 45)).itu.at(40, 0)

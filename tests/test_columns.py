@@ -24,6 +24,10 @@ class TestSounding:
         assert ia.sounding(**air, dewpoint=293.15).vapour_density[0] == approx(density / 0.9)
         assert ia.sounding(**air, vapour_density=density).itu.derive().relative_humidity[0] == approx(90)
 
+    def test_the_air_decides_the_phase_of_a_dewpoint(self):
+        air = ia.sounding(pressure=1000, temperature=293.15, dewpoint=258.15, phase="auto").itu.derive()
+        assert air.vapour_pressure[0] == approx(1.004 * 1.914, rel=1e-3)  # over supercooled water
+
     def test_hypsometric_heights_are_those_of_the_standard_atmosphere(self):
         air = ia.standard_atmosphere(np.arange(1, 12.1, 0.5))
         temperature = air.temperature.where(air.altitude != 5)
@@ -49,6 +53,8 @@ class TestSounding:
             ({"pressure": PRESSURE[::-1]}, "must fall"),
             ({"temperature": TEMPERATURE[1:]}, "each of the 32 levels"),
             ({"temperature": np.r_[9999, TEMPERATURE[1:]]}, "NaN"),
+            ({"altitude": None, "surface_altitude": 1, "temperature": np.r_[np.nan, TEMPERATURE[1:]]}, "ground"),
+            ({"altitude": None, "surface_altitude": 1, "pressure": np.r_[np.nan, PRESSURE[1:]]}, "ground"),
             ({"relative_humidity": 50}, "one form"),
             ({"vapour_density": None, "relative_humidity": 0.5}, "fraction"),
             ({"vapour_density": None, "dewpoint": TEMPERATURE - 283}, "°C"),
@@ -73,6 +79,11 @@ def test_derive_returns_the_recorded_humidity(table_2):
     assert table_2.itu.derive(phase="ice").relative_humidity[20] > 1.5 * table_2.relative_humidity[20]
 
 
+def test_derive_refuses_other_units(table_4):
+    with pytest.raises(ValueError, match="kg m-3"):
+        table_4.assign(vapour_density=table_4.vapour_density.assign_attrs(units="kg m-3")).itu.derive()
+
+
 class TestIntegrate:
     def test_water_vapour_of_table_4(self, table_4):
         assert table_4.itu.integrate().integrated_water_vapour == approx(20.4, rel=0.01)
@@ -89,7 +100,10 @@ class TestIntegrate:
         assert figures.gradient_1km[0] == approx(one_km_up - 317.7204, abs=0.002)
 
     def test_no_humidity_gives_no_water_vapour_figure(self):
-        figures = ia.sounding(**COLUMN | {"vapour_density": None}).itu.integrate()
+        dry = ia.sounding(**COLUMN | {"vapour_density": None})
+        assert dry.itu.to_altitude().itu.integrate().integrated_water_vapour.isnull()
+        assert dry.itu.to_altitude().itu.fit_refractivity().decay.isnull()
+        figures = dry.itu.integrate()
         assert figures.integrated_water_vapour.isnull()
         assert figures.zenith_hydrostatic_delay == approx(0.0022768 * 939.255, rel=1e-3)
 
@@ -126,6 +140,11 @@ class TestDucts:
         found = ducts_of([0, 1, 1.1, 2], [440, 560, 530, 650], ground=0.5)
         expected = {"strength": 30, "base": 0.75, "thickness": 0.35, "max_m_height": 1}
         assert found == approx({f"elevated_duct_{name}": value for name, value in expected.items()})
+
+    def test_without_humidity_on_the_ground_heights_still_count_from_it(self):
+        assert ducts_of([0, 0.3, 0.5, 0.6, 1], [np.nan, 420, 440, 410, 470]) == {}
+        found = ducts_of([0, 0.3, 0.5, 0.6, 1], [np.nan, 420, 440, 430, 470])
+        assert [found["elevated_duct_base"], found["elevated_duct_max_m_height"]] == approx([0.4, 0.5])
 
     def test_both_kinds_and_the_stronger_of_two(self):
         found = ducts_of([0, 0.05, 0.5, 0.6, 1, 1.1, 2], [380, 375, 440, 435, 495, 480, 600])

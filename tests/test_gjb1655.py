@@ -25,6 +25,7 @@ def test_gravity_and_thickness():
 
 def test_models_by_hand():
     assert gjb.refractivity_from_linear_model(1.5, 320, 1) == 300
+    assert np.isnan(gjb.refractivity_from_linear_model(10, 315))
     assert gjb.refractivity_from_linear_model(1, 320, region="china") == approx(280.6)
     assert gjb.refractivity_from_exponential_model(11, 300, 1) == approx(300 * np.exp(-1.361))
     assert gjb.sea_level_refractivity_from_surface(300, 1, region="china") == approx(300 * np.exp(0.1404))
@@ -102,6 +103,11 @@ class TestThreeCases:
             expected = [np.sqrt(measured[0] * measured[1]), measured[-1], measured[-1] * np.exp(-44 * decay)]
             assert_allclose(found.refractivity, expected)
             assert found.origin.values.tolist() == [0, 0, 1]
+
+    def test_heights_with_other_labels_are_refused(self, synthetic_network):
+        heights = xr.DataArray([1, 2, 3], coords={"station": synthetic_network.station.values[::-1]})
+        with pytest.raises(ValueError, match="align"):
+            ia.refractivity_profile(synthetic_network, heights)
 
     def test_surface_values_only(self):
         surface = ia.sounding(pressure=900, temperature=280, vapour_density=0, surface_altitude=1)

@@ -80,6 +80,8 @@ def test_dataarrays_broadcast_by_name_and_lose_their_old_unit():
 def test_nan_and_masked_values_give_nan():
     masked = np.ma.array([280.0, -999.0, np.nan], mask=[False, True, False])
     assert np.isnan(p453.saturation_pressure_from_temperature(masked, 1000)).tolist() == [False, True, True]
+    beside_dataarray = p453.saturation_pressure_from_temperature(masked, xr.DataArray([900, 900, 900]))
+    assert beside_dataarray.isnull().values.tolist() == [False, True, True]
 
 
 class Quantity(float):

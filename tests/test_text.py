@@ -187,6 +187,8 @@ def test_the_index_follows_its_header_or_table_3s_order(tmp_path, index):
         ("map/map.txt", "1.5,2.5,3.5\n1.5,,3.5\n", "line 2: expected a number"),
         ("map/map.txt", b"PK\x03\x04\x14\x00\x00\x00" + bytes(range(256)), "binary"),
         ("sites/sites.csv", "a,45,9\n", "no header"),
+        ("sites/sites.csv", "name,Latitude (°S),lon\na,33,151\n", "north"),
+        ("sites/sites.csv", "name,lat,lon_W\na,33,151\n", "east"),
         ("sites/sites.csv", "name,lat,lon\n", "no sites"),
         ("sites/sites.csv", "name,lat,lon\n\na,45,9\nb,95,9\n", "line 4: lat must be"),
         ("sites/sites.csv", 'name,lat,lon\n"two\nlines",45,9\nb,45,x\n', "line 4: lon: expected a number"),
@@ -209,7 +211,7 @@ def test_what_is_wrong_or_ambiguous_is_named(tmp_path, name, text, message):
 @pytest.mark.parametrize(
     "text",
     [
-        "Site Name,Latitude (°N),Longitude [deg],Altitude (m)\nQuito,-0.25,-78.5,2850",
+        "Site Name,Latitude (°N),Longitude [deg],Altitude (m a.s.l.)\nQuito,-0.25,-78.5,2850",
         "LONG;LAT;STATION;HEIGHT_KM;remark\n-78,5;-0,25;Quito;2,85;x",
         "sep=;\nid;name;lat_deg;lng;elevation (m asl);elevation_deg\n7;Quito;0.25 S;W78.5;2 850;30",
         "location\tsiteLat\tsiteLon\talt_ft\nQuito\t0°15'S\t78° 30′ 0″ W\t9350.3937",

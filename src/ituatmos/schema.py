@@ -141,6 +141,9 @@ ORIGINS = ("origin", "vapour_origin")
 NATIVE_VALUES = "native_values"
 """Attribute of `hour` and `percent`: what the whole dataset has, so that a part knows its gaps."""
 
+GRID_STEP = "grid_step"
+"""Attribute of `lat` and `lon`, to the same end."""
+
 FORMAT_VERSION = 1
 FORMAT_VERSION_ATTRIBUTE = "ituatmos_format_version"
 
@@ -191,6 +194,19 @@ def attributes(name: str) -> dict[str, Any]:
 
 def variable(name: str, dims: Any, values: Any, **extra: Any) -> xr.Variable:
     return xr.Variable(dims, values, attributes(name) | extra)
+
+
+def grid_axis(name: str, values: Any) -> xr.Variable:
+    """A latitude or longitude axis, which records its step if that is even."""
+    steps = np.abs(np.diff(values))
+    even = steps.size and np.ptp(steps) < 1e-3 * steps[0]
+    return variable(name, name, np.asarray(values), **({GRID_STEP: steps.mean()} if even else {}))
+
+
+def check_units(name: str, values: xr.Variable) -> None:
+    units, expected = values.attrs.get("units"), QUANTITIES[name]
+    if units not in (None, expected.units, expected.label):
+        raise ValueError(f"{name} must be in {expected.units}, but its units attribute says {units!r}")
 
 
 def unit_label(name: str) -> str:

@@ -42,6 +42,7 @@ class Entry:
     by_hand: str = ""
     shipped: bool = False
     maps: dict[str, Any] = field(default_factory=dict)
+    attributes: dict[str, Any] = field(default_factory=dict)
 
     def key(self, file_name: str) -> str | None:
         """The name by which the reader knows this file, or None if the dataset has no such file.

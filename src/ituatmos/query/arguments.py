@@ -57,7 +57,7 @@ def utc_times(given: Any) -> Any:
         times = pd.to_datetime(values.ravel(), utc=True, format="ISO8601").tz_localize(None)
     except (TypeError, ValueError):
         raise ValueError(f"time must be datetimes, or text like '2024-07-15T12:00'; got {given!r:.60}") from None
-    return times.to_numpy("datetime64[ns]").reshape(values.shape)
+    return times.to_numpy("datetime64[us]").reshape(values.shape)
 
 
 def month_and_hour(times: Any) -> tuple[Any, Any, Any]:

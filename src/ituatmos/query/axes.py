@@ -1,6 +1,6 @@
 """Where values fall on one axis of a Dataset, and whether the axis covers them."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -43,19 +43,22 @@ class Axis:
             self._order = np.append(self._order, self._order[0])
         steps = np.diff(self._positions)
         self._step = steps.mean() if steps.size and np.ptp(steps) < 1e-12 * steps[0] else None
-        self._holes = self._find_holes(steps, coordinate.attrs.get(schema.NATIVE_VALUES))
+        self._holes = self._find_holes(steps, coordinate.attrs)
 
     def _scaled(self, values: Floats) -> Floats:
         return np.log(values) if self.name == "percent" else values
 
-    def _find_holes(self, steps: Floats, native: Floats | None) -> np.ndarray:
+    def _find_holes(self, steps: Floats, attrs: dict[str, Any]) -> np.ndarray:
         """Which cells span nodes that the whole dataset has and this part lacks."""
         holes = np.zeros(steps.size, dtype=bool)
-        if self.name == "month":
-            native = np.arange(1.0, 13.0)
+        native = range(1, 13) if self.name == "month" else attrs.get(schema.NATIVE_VALUES)
         if native is not None:
             cell, share = self._place(np.atleast_1d(np.asarray(native, dtype=np.float64)))
             holes[cell[(share > 0) & (cell >= 0) & (cell < steps.size)]] = True
+        elif schema.GRID_STEP in attrs and steps.size:
+            # A grid that was thinned evenly is a coarser grid, not one full of holes.
+            thinned = np.count_nonzero(steps < 1.01 * steps.min()) > 1
+            holes = steps > 1.01 * max(attrs[schema.GRID_STEP], steps.min() if thinned else 0)
         elif self._period and (steps.size == 1 or steps.max() > 1.001 * np.sort(steps)[-2]):
             holes[steps.argmax()] = True
         return holes
@@ -111,9 +114,11 @@ class Axis:
         nodes = self._labels[self._order[:-1] if self._period else self._order]
         if self.name in ("month", "hour") or (self.name == "percent" and self._holes.any()):
             return f"{self.name} " + ", ".join(f"{node:g}" for node in np.sort(nodes))
+        holes = self._holes
         if self._period:
-            nodes = np.roll(nodes, -1 - int(self._holes.argmax()))
-        return f"{self.name} {nodes[0]:g}" + (f" to {nodes[-1]:g}" if nodes.size > 1 else " only")
+            nodes, holes = (np.roll(each, -1 - int(holes.argmax())) for each in (nodes, holes))
+        runs = np.split(nodes, np.flatnonzero(holes[: nodes.size - 1]) + 1)
+        return f"{self.name} " + ", ".join(f"{run[0]:g}" + f" to {run[-1]:g}" * (run.size > 1) for run in runs)
 
     @property
     def some_node(self) -> float:

@@ -69,6 +69,14 @@ def refractivity_of(state: Any) -> Floats:
     return p453.refractivity_from_vapour_pressure(vapour, temperature, pressure)
 
 
+def _humidity_is_borrowed(arrays: Arrays) -> Any:
+    """Columns of data to which an earlier `to_altitude` gave all of their humidity."""
+    if not arrays.keys() >= set(ORIGINS):
+        return np.False_
+    air, vapour = ((arrays[name] == Origin.DATA).any(axis=1) for name in ORIGINS)
+    return air & ~vapour
+
+
 class ModelColumns:
     """Annex 1 itself, in the place of `Columns`."""
 
@@ -105,9 +113,10 @@ class Columns:
         """The lowest height with both pressure and temperature; NaN in an empty column."""
         self.floor = np.full_like(self.base, -np.inf) if options.below == "extrapolate" else self.base
         """The lowest height that has values."""
-        self.has_humidity = ~np.isnan(self._vapour.top)
+        self.has_humidity = ~np.isnan(self._vapour.top) & ~_humidity_is_borrowed(arrays)
+        """Whether the column has humidity of its own."""
         self._tops = np.stack([series.top for series in self._series])
-        self._tops[2, ~self.has_humidity] = -np.inf
+        self._tops[2, np.isnan(self._vapour.top)] = -np.inf
         self._fit = self._fit_to_reference()
 
     def _fit_to_reference(self) -> Floats:
@@ -123,7 +132,7 @@ class Columns:
                 self._vapour.top_value,
                 at_tops[2, 2],
                 out=fit[2],
-                where=self.has_humidity & (at_tops[2, 2] > 0),
+                where=np.isfinite(self._tops[2]) & (at_tops[2, 2] > 0),
             )
         return fit
 

@@ -59,9 +59,7 @@ def level_inputs(dataset: xr.Dataset, names: tuple[str, ...]) -> dict[str, Input
         if name not in dataset.variables or vertical not in dataset.variables[name].dims:
             raise ValueError(f"this needs {name} along {vertical}, which the dataset lacks")
         variable = dataset.variables[name].to_base_variable()
-        units, expected = variable.attrs.get("units"), schema.QUANTITIES[name]
-        if units not in (None, expected.units, expected.label):
-            raise ValueError(f"{name} must be in {expected.units}, but its units attribute says {units!r}")
+        schema.check_units(name, variable)
         variable.dims = tuple(LEVEL if dim == vertical else dim for dim in variable.dims)
         inputs[name] = Input(variable, (LEVEL,))
     return inputs

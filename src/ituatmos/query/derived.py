@@ -9,6 +9,8 @@ from ..standards import p453
 def derive(dataset: xr.Dataset, phase: str | None = None, edition: int | None = None) -> xr.Dataset:
     if lacking := [name for name in schema.STATE if name not in dataset.variables]:
         raise ValueError(f"derive needs {', '.join(lacking)}, which the dataset lacks")
+    for name in dataset.variables.keys() & {*schema.STATE, "altitude"}:
+        schema.check_units(str(name), dataset.variables[name])
     pressure, temperature, density = (dataset[name] for name in schema.STATE)
     keep_humidity = "relative_humidity" in dataset.variables and phase is None and edition is None
     phase = dataset.attrs.get("humidity_phase", "water") if phase is None else phase

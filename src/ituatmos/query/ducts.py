@@ -27,4 +27,5 @@ def ducts(dataset: xr.Dataset) -> xr.Dataset:
 def _ducts(arrays: Arrays) -> Arrays:
     altitude, refractivity = recorded(arrays["altitude"], refractivity_of([arrays[name] for name in STATE]))
     modified = p453.modified_refractivity_from_refractivity(refractivity, altitude)
-    return ducting.find_ducts(altitude - altitude[:, :1], modified)
+    ground = recorded(arrays["altitude"], arrays["pressure"], arrays["temperature"])[0][:, :1]
+    return ducting.find_ducts(altitude - ground, modified)

@@ -11,7 +11,10 @@ from ..standards.rays import EARTH_RADIUS
 from ..stations import station_code
 
 BOX_ATTRIBUTE = "station_box"
-"""South, north, west and east of the box that a network was cut to."""
+"""South, north, west and east of each box that a network was cut to, end to end."""
+
+REACH_ATTRIBUTE = "station_reach"
+"""How far (km) a sample answers for, unless `max_distance` says otherwise."""
 
 
 def is_network(dataset: xr.Dataset) -> bool:
@@ -60,7 +63,7 @@ def nearest(
         if places.any():
             raise ValueError(f"lat {lats[places][0]:g}, lon {lons[places][0]:g} {reason}")
 
-    if (box := dataset.attrs.get(BOX_ATTRIBUTE)) is not None:
+    for box in np.reshape(dataset.attrs.get(BOX_ATTRIBUTE, []), (-1, 4)):
         covered = "lat {:g} to {:g} and lon {:g} to {:g}".format(*box)
         outside = ~inside_box(lats, lons, box) & ~np.isnan(lats + lons)
         refuse(outside, f"is outside this subset, which covers {covered}")
@@ -71,11 +74,12 @@ def nearest(
         position[block] = (places[block] @ stations.T).argmax(axis=1)
     distance = _arc(places, stations[position])
 
-    if max_distance is not None and (far := distance > max_distance).any():
+    reach = dataset.attrs.get(REACH_ATTRIBUTE, np.inf) if max_distance is None else max_distance
+    if (far := distance > reach).any():
         code = dataset["station"].values[position[far][0]]
+        covered = "this sample covers only" if max_distance is None else "max_distance allows only"
         refuse(
-            far,
-            f"has no station within {max_distance:g} km; the nearest, {code}, is {distance[far][0]:.0f} km away",
+            far, f"is out of reach: the nearest, {code}, is {distance[far][0]:.0f} km away, and {covered} {reach:g} km"
         )
     shape = tuple(sizes.values())
     return xr.Variable(sizes, position.reshape(shape)), schema.variable("distance", sizes, distance.reshape(shape))

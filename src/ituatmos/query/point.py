@@ -34,7 +34,7 @@ def at(
 
     wanted = dict(labels)
     if "time" in wanted:
-        _replace_time(dataset, wanted, labels)
+        _replace_time(dataset, wanted, labels, method)
     lookups: dict[Hashable, Lookup] = {}
     if "station" in wanted:
         lookups["station"] = Lookup(wanted.pop("station"), by_position)
@@ -90,9 +90,12 @@ def _checked(dataset: xr.Dataset, name: str, value: Any) -> Any:
     return arguments.finite(value, name)
 
 
-def _replace_time(dataset: xr.Dataset, wanted: dict[str, xr.Variable], labels: dict[str, xr.Variable]) -> None:
+def _replace_time(
+    dataset: xr.Dataset, wanted: dict[str, xr.Variable], labels: dict[str, xr.Variable], method: str
+) -> None:
     time = wanted.pop("time")
     month, between_months, hour = arguments.month_and_hour(time.values)
+    between_months = month if method == "nearest" else between_months
     if not dataset.variables.keys() & {"month", "hour"}:
         raise ValueError("this dataset has neither months nor hours, so time does not apply")
     for name, position, label in (("month", between_months, month), ("hour", hour, hour)):

@@ -140,7 +140,9 @@ def refractivity_profile(
     outputs = {"refractivity": Output(target.core), "origin": Output(target.core, np.int8)}
     data = columnwise.run(Job(kernel, inputs, outputs, CACHE_BLOCK // max(heights.size, 1)))
     data["origin"].attrs["long_name"] = "origin of refractivity"
-    coords = arguments.own_coords(None, altitude) | {"altitude": heights}
+    coords = arguments.own_coords(measured.drop_dims(columnwise.vertical_dim(measured)), altitude) | {
+        "altitude": heights
+    }
     return columnwise.result_dataset(measured, data, coords).assign_attrs(attrs)
 
 

@@ -1,5 +1,6 @@
 """A user's own sounding, in the package's data model."""
 
+import functools
 from collections.abc import Callable
 from typing import Any
 
@@ -9,6 +10,7 @@ import xarray as xr
 from .. import schema
 from ..standards import gjb1655, iso2533, p453
 from ..standards.arrays import Floats, as_floats, hectopascals, kelvin, kilometres, latitudes, months, within
+from ..standards.saturation import ZERO_CELSIUS
 from . import arguments
 
 _LEAST_SEA_LEVEL_PRESSURE = 980.0
@@ -131,7 +133,10 @@ def _vapour_pressure(column: dict[str, Floats], phase: str, edition: int) -> Flo
         dewpoint = kelvin(column["dewpoint"], "dewpoint")
         if (dewpoint > temperature + 2).any():
             raise ValueError("dewpoint is above temperature; check that the two are not swapped")
-        return p453.saturation_pressure_from_temperature(dewpoint, pressure, phase=phase, edition=edition)
+        saturated = functools.partial(p453.saturation_pressure_from_temperature, dewpoint, pressure, edition=edition)
+        if phase == "auto":  # The air's temperature decides, not the dewpoint.
+            return np.where(temperature < ZERO_CELSIUS, saturated(phase="ice"), saturated(phase="water"))
+        return saturated(phase=phase)
     humidity = within(column.get("relative_humidity", np.nan), "relative_humidity", 0, 200, "%")
     if 0 < np.nanmax(humidity, initial=0) <= 1 and np.nanmax(pressure) > 300:
         raise ValueError("relative_humidity is in %, and all of it is 1 or less: it looks like a fraction")
@@ -143,6 +148,11 @@ def _fill_heights(column: dict[str, Floats], vapour: Floats, lat: float, ground:
     levels = np.flatnonzero(np.isfinite(column["pressure"]))
     pressure, known = column["pressure"][levels], heights[levels]
     if np.isnan(known).all():
+        if np.isnan(column["pressure"][0] + column["temperature"][0]):
+            raise ValueError(
+                "the lowest level lacks pressure or temperature, so it is not clear which level is on the ground. "
+                "Start the arrays at the surface, or give altitude"
+            )
         if ground is None and pressure[0] < _LEAST_SEA_LEVEL_PRESSURE:
             raise ValueError(
                 f"the lowest level has {pressure[0]:g} hPa, which is not sea level: give altitude or surface_altitude"

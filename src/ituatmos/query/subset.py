@@ -60,7 +60,8 @@ def _stations_in_box(dataset: xr.Dataset, south: float, north: float, span: Any)
     inside = network.inside_box(dataset["lat"].values, dataset["lon"].values, box)
     if not inside.any():
         raise _empty(dataset, "station")
-    return dataset.isel(station=np.flatnonzero(inside)).assign_attrs({network.BOX_ATTRIBUTE: box})
+    boxes = np.append(dataset.attrs.get(network.BOX_ATTRIBUTE, []), box)
+    return dataset.isel(station=np.flatnonzero(inside)).assign_attrs({network.BOX_ATTRIBUTE: boxes})
 
 
 def _grid_in_box(dataset: xr.Dataset, south: float, north: float, span: Any) -> xr.Dataset:

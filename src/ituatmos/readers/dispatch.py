@@ -45,6 +45,7 @@ def read_path(entry: Entry, path: Path, **options: Any) -> Reading:
     if SYNTHETIC_MARKER in files:
         source = f"SYNTHETIC data in the layout of {entry.edition}; not ITU's"
         described = {"title": f"SYNTHETIC stand-in for {entry.name}", "source": source}
+    described |= entry.attributes
     reading.dataset.attrs = {
         **described,
         "dataset": entry.name,

@@ -105,5 +105,6 @@ def read_table(entry: Entry, files: Files) -> Reading:
 def _coords(*axes: Any) -> dict[str, xr.Variable]:
     values = (*axes, range(LEVELS))
     coords = {name: schema.variable(name, name, np.array(axis)) for name, axis in zip(_DIMS, values, strict=True)}
+    coords |= {name: schema.grid_axis(name, axis) for name, axis in zip(("lat", "lon"), axes, strict=False)}
     coords["hour"].attrs[schema.NATIVE_VALUES] = np.array(_HOURS)
     return coords

@@ -26,7 +26,7 @@ _UNITS = {
     "deg": "deg degree degrees decimal dd n e north east degn dege градусы 度",
 }
 _UNIT_OF = {spelling: unit for unit, spellings in _UNITS.items() for spelling in spellings.split()}
-_FILLERS = {"asl", "amsl", "msl", "above", "mean", "sea", "level", "in", "a", "s", "l"}
+_FILLERS = {"asl", "amsl", "msl", "above", "mean", "sea", "level", "in"}
 UNITS_PER_KM = {"km": 1.0, "m": 1000.0, "ft": 1000 / 0.3048}
 
 
@@ -42,7 +42,7 @@ class Table:
 
 def _heading(cell: str) -> tuple[str | None, str | None]:
     """The field that a heading names, and the unit that it states."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", cell)
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?i:a\.\s?s\.\s?l)", " ", cell)
     words = [word for word in re.findall(r"[^\W_]+", spaced.lower()) if word not in _FILLERS]
     if len(words) > 1 and words[0] in ("site", "station", "ground", "surface") and words[1] in _FIELDS:
         words = words if "".join(words) in _FIELDS else words[1:]

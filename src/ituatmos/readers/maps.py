@@ -57,7 +57,7 @@ def open_map(values: PathLike, lat: Any = None, lon: Any = None, *, name: str | 
 
     `lat` and `lon` are the companion files, or the axes themselves. Without them the grid is the
     Recommendation's: 90° to -90° and 0° to 360°, or -90° to 90° and -180° to 180° for the NWET_ maps.
-    The values are as in the file. A `name` of the data model brings that name's unit with it.
+    A `name` of the data model brings that name's unit with it, so the ducts' heights are converted to km.
     """
     path = existing(values)
     name = path.stem if name is None else name
@@ -65,9 +65,11 @@ def open_map(values: PathLike, lat: Any = None, lon: Any = None, *, name: str | 
         raise ValueError(f"name cannot be {name!r}, which is an axis")
     matrix = read_matrix(path)
     grid = _USUAL_GRID
-    if "nwet_" in path.name.lower():
+    if "_nwet_" in f"_{path.name.lower()}":
         grid = {axis: entries()["nwet"].maps["grid"][axis] for axis in _AXES}
     coords = _axes(path, matrix.shape, grid, {"lat": lat, "lon": lon})
+    if name in entries()["ducts"].maps["in_metres"]:
+        matrix = matrix / 1000
     attrs = {"title": f"Map {path.name}", "source": path.name}
     if lat is None or lon is None:
         attrs["comment"] = "The grid is the Recommendation's usual one; no companion file confirmed it."
@@ -100,7 +102,7 @@ def _axes(
             values = np.linspace(grid[axis][0], grid[axis][1], shape[position])
         else:
             values = _companion_axis(given, axis, shape, path.name)
-        coords[axis] = schema.variable(axis, axis, values)
+        coords[axis] = schema.grid_axis(axis, values)
     return coords
 
 

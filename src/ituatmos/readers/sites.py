@@ -24,7 +24,9 @@ def read_sites(path: Path) -> xr.Dataset:
     text = read_text(path)
     table = headers.find_table(text)
     if table is None:
-        raise text.error(None, "found no header that names latitude and longitude. Start with: name,lat,lon")
+        raise text.error(
+            None, "found no header that names latitude (north) and longitude (east). Start with: name,lat,lon"
+        )
     if "elevation" in table.columns and "altitude" not in table.columns:
         raise text.error(
             table.header_line,

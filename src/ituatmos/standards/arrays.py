@@ -101,7 +101,10 @@ def elementwise(formula: Callable[P, Any]) -> Callable[P, Any]:
 
         result = xr.apply_ufunc(
             on_arrays,
-            *(given[key] if isinstance(given[key], xr.DataArray) else np.asarray(given[key]) for key in keys),
+            *(
+                given[key] if isinstance(given[key], xr.DataArray) else as_floats(given[key], "an argument")
+                for key in keys
+            ),
             dask="parallelized",
             output_dtypes=[np.float64],
             keep_attrs=True,

@@ -9,6 +9,7 @@ def find_ducts(height: Floats, modified: Floats) -> dict[str, Floats]:
     """The strongest surface and elevated duct of each row. Levels rise, and padding NaNs come last.
 
     A duct's top is a minimum of M. It reaches down to where M is as low again, or else to the ground.
+    If M is not known on the ground, a duct that passes the lowest known level has no known kind, and is left out.
     """
     falls = np.diff(modified, axis=1, append=np.nan) < 0
     rows, tops = np.nonzero(falls[:, :-1] & ~falls[:, 1:])
@@ -18,11 +19,11 @@ def find_ducts(height: Floats, modified: Floats) -> dict[str, Floats]:
         strength[block], base[block], peak[block] = _measure(height[rows[block]], modified[rows[block]], tops[block])
 
     grounded = np.isnan(base)
-    thickness = height[rows, tops] - np.where(grounded, height[rows, 0], base)
+    thickness = height[rows, tops] - np.where(grounded, 0, base)
     shared = {"strength": strength, "thickness": thickness}
     found = {}
     for kind, members, figures in (
-        ("surface", grounded, shared),
+        ("surface", grounded & (height[rows, 0] == 0), shared),
         ("elevated", ~grounded, shared | {"base": base, "max_m_height": peak}),
     ):
         strongest_first = np.flatnonzero(members)[np.argsort(-strength[members], kind="stable")]

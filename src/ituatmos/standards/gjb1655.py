@@ -131,10 +131,11 @@ def refractivity_from_linear_model(
     lapse: Values | None = None,
     region: str = "global",
 ) -> Floats:
-    """Equation 11, meant for the lowest kilometre."""
+    """Equation 11, meant for the lowest kilometre. NaN where the line has fallen below 0."""
     altitude, base = _heights(altitude, base_altitude)
     fall = _parameter(lapse, region, "lapse") * (altitude - base)
-    return as_floats(surface_refractivity, "surface_refractivity") - fall
+    refractivity = as_floats(surface_refractivity, "surface_refractivity") - fall
+    return np.where(refractivity >= 0, refractivity, np.nan)
 
 
 @elementwise
