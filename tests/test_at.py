@@ -181,6 +181,10 @@ class TestSubsets:
         west, east = (thinned.altitude.sel(lat=45, lon=lon) for lon in (357, 0))
         assert_allclose(thinned.itu.at(45, -1.5).altitude, (west + east) / 2, rtol=1e-6)
 
+    def test_a_time_names_the_months_that_it_needs(self, synthetic_era15):
+        with pytest.raises(ValueError, match="months 12 and 1"):
+            synthetic_era15.itu.subset(month=1).itu.at(0, 0, time="2024-01-10")
+
     def test_the_station_sample_covers_its_surroundings(self):
         sample = ia.open_dataset("dst-std-sample")
         with pytest.raises(ValueError, match="this sample covers only 500 km"):

@@ -166,6 +166,26 @@ def test_a_start_under_the_lowest_level(table_4):
     assert whole == approx(lower + upper, rel=2e-5)
 
 
+def test_a_regridded_column_keeps_its_lowest_level(table_4):
+    regridded = table_4.itu.to_altitude()
+    path = ia.slant_path(regridded, 30, 35)
+    assert path.start == 0.665488
+    assert path.attenuation == approx(ia.slant_path(table_4, 30, 35).attenuation.item(), rel=1e-3)
+    assert regridded.itu.integrate().integrated_water_vapour == approx(20.4, rel=0.01)
+    assert ia.slant_path(regridded.sel(altitude=slice(2, None)), 30, 35).start == 2
+
+
+@pytest.mark.parametrize("options", [{"end": 0.5}, {"reference": None}])
+def test_a_path_that_cannot_be_followed_says_why(table_4, options):
+    with pytest.warns(ia.DataWarning, match="end= and reference="):
+        assert ia.slant_path(table_4, 30, 30, **options).attenuation.isnull()
+
+
+def test_altitudes_in_metres_are_refused(table_4):
+    with pytest.raises(ValueError, match="km, not m"):
+        ia.slant_path(table_4.assign(altitude=1000 * table_4.altitude), 30, 30)
+
+
 def test_trapped_rays_are_nan_with_one_warning():
     duct = ia.sounding(
         altitude=[0, 0.1, 2], pressure=[1010, 999, 800], temperature=[300, 305, 292], vapour_density=[22, 6, 3]

@@ -55,6 +55,7 @@ class TestSounding:
             ({"temperature": np.r_[9999, TEMPERATURE[1:]]}, "NaN"),
             ({"altitude": None, "surface_altitude": 1, "temperature": np.r_[np.nan, TEMPERATURE[1:]]}, "ground"),
             ({"altitude": None, "surface_altitude": 1, "pressure": np.r_[np.nan, PRESSURE[1:]]}, "ground"),
+            ({"surface_altitude": 1.6}, "from sea level"),
             ({"relative_humidity": 50}, "one form"),
             ({"vapour_density": None, "relative_humidity": 0.5}, "fraction"),
             ({"vapour_density": None, "dewpoint": TEMPERATURE - 283}, "°C"),
@@ -76,6 +77,8 @@ def test_derive_gives_the_first_layer_of_itus_workbook():
 
 def test_derive_returns_the_recorded_humidity(table_2):
     assert_allclose(table_2.drop_vars("relative_humidity").itu.derive().relative_humidity, table_2.relative_humidity)
+    halved = table_2.assign(vapour_density=table_2.vapour_density / 2)
+    assert_allclose(halved.itu.derive().relative_humidity, table_2.relative_humidity / 2)
     assert table_2.itu.derive(phase="ice").relative_humidity[20] > 1.5 * table_2.relative_humidity[20]
 
 

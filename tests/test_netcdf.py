@@ -39,7 +39,9 @@ def test_every_dataset_survives_exactly_and_gives_the_same_answers(dataset, tmp_
     assert {name: array.dtype for name, array in back.items()} == {name: array.dtype for name, array in dataset.items()}
     assert back.attrs.items() >= {**dataset.attrs, "Conventions": "CF-1.11", "ituatmos_format_version": 1}.items()
     assert {"source", "edition"} <= back.attrs.keys()
-    ours, theirs = (each.itu.at(45, 9, max_distance=1000 if "station" in each.dims else None) for each in (dataset, back))
+    ours, theirs = (
+        each.itu.at(45, 9, max_distance=1000 if "station" in each.dims else None) for each in (dataset, back)
+    )
     if "level" in dataset.dims:
         ours, theirs = (ia.slant_path(each.itu.to_altitude(), 30, 30) for each in (ours, theirs))
     xr.testing.assert_equal(theirs, ours)

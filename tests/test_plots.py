@@ -65,3 +65,9 @@ def test_the_command_writes_a_png(tmp_path, source):
     assert CliRunner().invoke(main, ["plot", *source.split(), "-o", str(tmp_path / "a.png")]).exit_code == 0
     assert pyplot.imread(tmp_path / "a.png").std() > 0.05
     assert [path.name for path in tmp_path.iterdir()] == ["a.png"]
+
+
+def test_the_command_draws_a_map_at_one_height(tmp_path, synthetic_era15_dir):
+    flags = f"era15 --path {synthetic_era15_dir} --month 1 --hour 0 --altitude 5 -o {tmp_path / 'a.png'}"
+    assert CliRunner().invoke(main, ["plot", *flags.split()]).exit_code == 0
+    assert "Latitude (°N)" in labels(pyplot.gcf())

@@ -199,7 +199,11 @@ def test_the_index_follows_its_header_or_table_3s_order(tmp_path, index):
         ("sites/sites.csv", "name,lat,lon\na,-45S,9\n", "line 2: lat"),
         ("sites/sites.csv", "name,lat,lon,alt\na,45,9,120\n", "line 2.*altitude_m"),
         ("sites/sites.csv", "name,lat,lon,elevation\na,45,9,3\n", "line 1.*ambiguous"),
-        ("sites/sites.csv", "name,lat,lon,height above ground\na,45,9,3\n", "line 1: cannot tell"),
+        ("sites/sites.csv", "name,lat,lon,height above ground\na,45,9,3\n", "line 1.*ambiguous"),
+        ("sites/sites.csv", "name,lat,lon,GPS altitude (m)\na,45,9,3\n", "'GPS altitude .m.' is ambiguous"),
+        ("sites/sites.csv", "name,lat,lon,Elevation,Height (m)\na,45,9,2960,5\n", "'Elevation' is ambiguous"),
+        ("sites/sites.csv", "name,lat,NS,lon,EW\na,33,S,70,W\n", "hemispheres"),
+        ("dat/dst_std_lst.csv", "code,name,country,Lat (deg S),lon,alt\n3496,N,UK,52.5,1.5,13", "south or west"),
         ("sites/sites.csv", "name,lat,latitude,lon\na,45,9,3\n", "two columns"),
     ],
 )

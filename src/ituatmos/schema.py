@@ -58,6 +58,7 @@ QUANTITIES: dict[str, Quantity] = {
     "name": Quantity(None, "station name"),
     "country": Quantity(None, "country code of the station list"),
     "surface_altitude": Quantity("km", "altitude of the ground", "surface_altitude"),
+    "lowest_altitude": Quantity("km", "altitude of the lowest level before regridding"),
     "distance": Quantity("km", "great-circle distance to the station"),
     # The air
     "pressure": Quantity("hPa", "total pressure", "air_pressure"),

@@ -50,6 +50,7 @@ class Destination:
             netcdf.to_netcdf(dataset, self.path)
             note(f"Wrote {self.path}")
             return
+        dataset = dataset.drop_vars("lowest_altitude", errors="ignore")
         table = tables.tidy(dataset)
         if self.form == "table":
             if skip_empty and table[skip_empty].notna().any():

@@ -121,7 +121,7 @@ def _subject(flags: dict[str, Any]) -> xr.Dataset:
             raise click.UsageError("A picture of attenuation needs both --frequency and --elevation.")
         return selection.attenuation_from(flags, whole_grid=True)
     if flags["source"] in FORMULA_SOURCES or any(flags[n] is not None for n in ("altitude", *options.CONTINUATION)):
-        return selection.profile_from(flags)
+        return selection.profile_from(flags, whole_grid=isinstance(flags["altitude"], float))
     return selection.selection_from(flags)
 
 

@@ -53,7 +53,7 @@ def selection_from(flags: dict[str, Any]) -> xr.Dataset:
     return at(dataset, **place)
 
 
-def profile_from(flags: dict[str, Any]) -> xr.Dataset:
+def profile_from(flags: dict[str, Any], *, whole_grid: bool = False) -> xr.Dataset:
     place, site_altitude = place_from(flags)
     source, path = flags.pop("source"), flags.pop("path")
     shaping = options.take(flags, "altitude", *options.CONTINUATION)
@@ -64,7 +64,8 @@ def profile_from(flags: dict[str, Any]) -> xr.Dataset:
         result = profile(source, path=path, **place, **shaping, **rest)
     else:
         columns = select_columns(source, path, **place, **rest)
-        _require_place(source, place, columns)
+        if not whole_grid:
+            _require_place(source, place, columns)
         result = profile(columns, errors="ignore", **shaping)
     if site_altitude is not None:
         result = _above_ground(result, site_altitude)
@@ -75,7 +76,11 @@ def _above_ground(result: xr.Dataset, ground: xr.DataArray) -> xr.Dataset:
     buried = result["altitude"] < ground
     missing = {name: int(Origin.MISSING) if "origin" in str(name) else np.nan for name in result.data_vars}
     masked = {name: array.where(~buried, missing[name]) for name, array in result.data_vars.items()}
-    return result.assign(masked).assign_coords(surface_altitude=ground.variable)
+    result = result.assign(masked).assign_coords(surface_altitude=ground.variable)
+    if "lowest_altitude" in result.coords:
+        lowest = result["lowest_altitude"]
+        result = result.assign_coords(lowest_altitude=lowest.where(~(lowest < ground), ground).variable)
+    return result
 
 
 def attenuation_from(flags: dict[str, Any], *, whole_grid: bool) -> xr.Dataset:

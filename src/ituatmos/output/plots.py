@@ -29,7 +29,7 @@ _STYLES: dict[Origin, dict[str, Any]] = {
 def plot(dataset: xr.Dataset, variable: str | None = None) -> Figure:
     if variable is not None and variable not in dataset.data_vars:
         raise ValueError(f"there is no {variable!r} to plot; the variables are {', '.join(map(str, dataset))}")
-    dataset = dataset.squeeze()
+    dataset = dataset.squeeze().drop_vars("lowest_altitude", errors="ignore")
     dims = set(dataset.dims)
     vertical = dims & {"level", "altitude"}
     if "frequency" in dims:

@@ -73,15 +73,20 @@ def slant_path(
         raise ValueError("frequency must have a dimension of its own; select the pairs that you want afterwards")
 
     outputs = dict.fromkeys(_SPECTRAL, Output(spectrum + angles)) | dict.fromkeys(_GEOMETRIC, Output(angles))
-    outputs |= {"trapped": Output(angles, bool), "start": Output(), "vapour_origin": Output(dtype=np.int8)}
+    outputs |= {
+        "trapped": Output(angles, bool),
+        "pathless": Output(dtype=bool),
+        "start": Output(),
+        "vapour_origin": Output(dtype=np.int8),
+    }
     elevations = math.prod(coords["elevation"].sizes[dim] for dim in angles)
     width = max(min(coords["frequency"].size, _FREQUENCIES_PER_BLOCK), elevations, 16)
     all_fast = method == "fast" and not (coords["elevation"].values < _LOWEST_FAST_ELEVATION).any()
     kernel = functools.partial(_trace_block, model=model, options=options, fast=method == "fast")
-    job = Job(kernel, inputs, outputs, (8192 if all_fast else 1024) // width, _warn_of_trapped_rays)
+    job = Job(kernel, inputs, outputs, (8192 if all_fast else 1024) // width, _explain_gaps)
     data = columnwise.run(job, progress)
 
-    del data["trapped"]
+    del data["trapped"], data["pathless"]
     coords["start"] = data.pop("start")
     coords.update(ends.items())
     if dataset is None:
@@ -91,9 +96,14 @@ def slant_path(
     return result.assign_attrs(title="Gaseous attenuation on a slant path", p676_edition=13, method=method)
 
 
-def _warn_of_trapped_rays(results: Arrays) -> None:
+def _explain_gaps(results: Arrays) -> None:
     if results["trapped"].any():
         warn("Some rays are trapped in a duct and never reach the end of the path. Their results are NaN.")
+    if results["pathless"].any():
+        warn(
+            "Some paths are NaN because they end under their column's lowest level, or leave the data where "
+            "nothing continues it. Check end= and reference=."
+        )
 
 
 def _trace_block(arrays: Arrays, model: str | None, options: Continuation, fast: bool) -> Arrays:
@@ -116,6 +126,9 @@ def _trace_block(arrays: Arrays, model: str | None, options: Continuation, fast:
                 found[name][rows[row], with_angle[angle]] = values[row, angle]
 
     found["attenuation"] = found["oxygen_attenuation"] + found["vapour_attenuation"]
+    unexplained = np.isnan(found["excess_path"]) & ~found["trapped"] & np.isfinite(elevation)
+    given = [arrays[name][:, 0] for name in ("start", "end") if name in arrays]
+    found["pathless"] = unexplained.any(axis=1) & np.isfinite(sum(given, columns.base))
     found |= {name: found[name].transpose(0, 2, 1) for name in _SPECTRAL}
     return found | {"start": paths.start, "vapour_origin": columns.origins(np.arange(count), paths.start)[1]}
 

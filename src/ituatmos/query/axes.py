@@ -108,6 +108,10 @@ class Axis:
                 raise self._outside(values[outside][0])
 
     def _outside(self, value: float) -> ValueError:
+        if self.name == "month" and value % 1:
+            before, after = ((int(value) + step - 1) % 12 + 1 for step in (0, 1))
+            needed = f"this time lies between the middles of months {before} and {after}, and needs both"
+            return ValueError(f"{needed}; the dataset covers {self._coverage()}")
         return ValueError(f"{self.name} {value:.6g} is outside this dataset, which covers {self._coverage()}")
 
     def _coverage(self) -> str:

@@ -16,6 +16,7 @@ _LAPSE_RATE = 6.5
 _PRESSURE_EXPONENT = 34.1632 / _LAPSE_RATE
 _VAPOUR_SCALE_HEIGHT = 2.0
 _TEMPERATURE_RELAXATION = 5.0
+_GRID_STEP = 0.1
 
 
 @dataclass(frozen=True)
@@ -55,11 +56,12 @@ def _knows_season(dataset: xr.Dataset) -> bool:
 def column_inputs(dataset: xr.Dataset) -> dict[str, Input]:
     """What `Columns` needs of a Dataset."""
     inputs = level_inputs(dataset, (*STATE, *(name for name in ORIGINS if name in dataset.variables)))
-    for name in ("lat", "month") if _knows_season(dataset) else dataset.variables.keys() & {"lat"}:
+    labels = ("lat", "lowest_altitude", *("month",) * _knows_season(dataset))
+    for name in filter(dataset.variables.__contains__, labels):
         variable = dataset.variables[name].to_base_variable()
         if vertical_dim(dataset) in variable.dims:  # a balloon that drifts
             variable = variable.isel({vertical_dim(dataset): 0})
-        inputs[str(name)] = Input(variable)
+        inputs[name] = Input(variable)
     return inputs
 
 
@@ -111,6 +113,11 @@ class Columns:
 
         self.base = np.maximum(self._pressure.base, self._temperature.base)
         """The lowest height with both pressure and temperature; NaN in an empty column."""
+        self._recorded_base = self.base
+        if "lowest_altitude" in arrays:
+            # A grid of heights seldom has the data's own lowest level, and paths would lose their wettest part.
+            lowest = arrays["lowest_altitude"][:, 0]
+            self.base = np.where((lowest < self.base) & (self.base - lowest <= _GRID_STEP), lowest, self.base)
         self.floor = np.full_like(self.base, -np.inf) if options.below == "extrapolate" else self.base
         """The lowest height that has values."""
         self.has_humidity = ~np.isnan(self._vapour.top) & ~_humidity_is_borrowed(arrays)
@@ -153,7 +160,7 @@ class Columns:
         high = np.flatnonzero(heights > self._tops.min(axis=0).take(rows) + TOLERANCE)
         if high.size:
             self._continue_upward(state, high, rows[high], heights[high])
-        highest_base = np.fmax(np.where(np.isnan(self.base), np.inf, self.base), self._vapour.base)
+        highest_base = np.fmax(np.where(np.isnan(self.base), np.inf, self._recorded_base), self._vapour.base)
         low = np.flatnonzero(heights < highest_base.take(rows) - TOLERANCE)
         if low.size:
             state[:, low] = self._continue_downward(state[:, low], rows[low], heights[low])
@@ -190,7 +197,7 @@ class Columns:
             return np.select(cases, [int(Origin.MISSING), continued, int(Origin.EXTRAPOLATED)], within)
 
         return (
-            origin("origin", self.base, self._tops[:2].min(axis=0)),
+            origin("origin", self._recorded_base, self._tops[:2].min(axis=0)),
             origin("vapour_origin", self._vapour.base, self._tops[2]),
         )
 

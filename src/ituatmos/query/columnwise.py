@@ -75,6 +75,7 @@ def result_dataset(dataset: xr.Dataset, data: Mapping[Any, xr.Variable], coords:
     """Per-column results, with the coordinates and attributes that still apply to them."""
     vertical = vertical_dim(dataset)
     kept = {name: coord.variable for name, coord in dataset.coords.items() if vertical not in coord.dims}
+    kept.pop("lowest_altitude", None)
     if "quality" in dataset.variables and dataset["quality"].dtype.kind == "i":
         doubted = (dataset.variables["quality"] & int(schema.Quality.NOT_HYDROSTATIC)) > 0
         lowest = dataset.variables["altitude"].where(doubted).fillna(np.inf).min(vertical, skipna=False)

@@ -12,7 +12,6 @@ def derive(dataset: xr.Dataset, phase: str | None = None, edition: int | None = 
     for name in dataset.variables.keys() & {*schema.STATE, "altitude"}:
         schema.check_units(str(name), dataset.variables[name])
     pressure, temperature, density = (dataset[name] for name in schema.STATE)
-    keep_humidity = "relative_humidity" in dataset.variables and phase is None and edition is None
     phase = dataset.attrs.get("humidity_phase", "water") if phase is None else phase
     edition = int(dataset.attrs.get("p453_edition", 14)) if edition is None else edition
 
@@ -27,9 +26,8 @@ def derive(dataset: xr.Dataset, phase: str | None = None, edition: int | None = 
     if "altitude" in dataset.variables:
         modified = p453.modified_refractivity_from_refractivity(added["refractivity"], dataset["altitude"])
         added["modified_refractivity"] = modified
-    if not keep_humidity:
-        added["relative_humidity"] = p453.relative_humidity_from_vapour_pressure(
-            vapour, temperature, pressure, phase=str(phase), edition=edition
-        )
+    added["relative_humidity"] = p453.relative_humidity_from_vapour_pressure(
+        vapour, temperature, pressure, phase=str(phase), edition=edition
+    )
     variables = {name: schema.variable(name, array.dims, array.data) for name, array in added.items()}
     return dataset.assign(variables).assign_attrs(humidity_phase=phase, p453_edition=edition)

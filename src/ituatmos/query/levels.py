@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..standards.arrays import Floats, Indices
+from ..standards.arrays import Floats, Indices, kilometres
 
 TOLERANCE = 5e-6
 """Heights this close (km) are one height. ERA15's have the precision of 32-bit floats."""
@@ -31,7 +31,7 @@ class Levels:
     """Finds the level at or under a height. `altitude` must come from `rising`."""
 
     def __init__(self, altitude: Floats) -> None:
-        self.altitude = altitude
+        self.altitude = kilometres(altitude, -5, 1000)
         self._flat = np.fmin(altitude, _PADDING).ravel()
         self._keys = self._flat + np.repeat(np.arange(len(altitude)) * _COLUMN_SPACING, altitude.shape[1])
 

@@ -52,6 +52,8 @@ def sounding(
         raise ValueError("the humidity gives a vapour pressure above the total pressure; check its unit")
     heights = _fill_heights(column, vapour, 45.0 if lat is None else lat, surface_altitude)
     _check_pressure_suits_height(pressure, heights)
+    if surface_altitude is not None and (heights[np.isfinite(temperature)] < surface_altitude - 0.05).any():
+        raise ValueError("altitude lies under surface_altitude; it must count from sea level, not from the ground")
     data = {
         "pressure": pressure,
         "temperature": temperature,

@@ -33,11 +33,13 @@ def to_altitude(dataset: xr.Dataset, altitude: Any, options: Continuation) -> xr
     inputs["heights"] = target = columnwise.argument_input(heights, inputs)
 
     outputs = dict.fromkeys(STATE, Output(target.core)) | dict.fromkeys(ORIGINS, Output(target.core, np.int8))
+    outputs["lowest_altitude"] = Output()
     per_column = max(int(np.prod([heights.sizes[dim] for dim in target.core])), 1)
     kernel = functools.partial(_at_heights, options=options)
     data = columnwise.run(Job(kernel, inputs, outputs, min(4 * CACHE_BLOCK // per_column, 2048)))
+    coords = brought | {"altitude": heights, "lowest_altitude": data.pop("lowest_altitude")}
     kept = {name: array.variable for name, array in dataset.data_vars.items() if vertical not in array.dims}
-    result = columnwise.result_dataset(dataset, kept | data, brought | {"altitude": heights})
+    result = columnwise.result_dataset(dataset, kept | data, coords)
     return result.assign_attrs(options.attributes(dataset))
 
 
@@ -46,4 +48,4 @@ def _at_heights(arrays: Arrays, options: Continuation) -> Arrays:
     heights = arrays["heights"].ravel()
     rows = np.repeat(np.arange(columns.base.size), arrays["heights"].shape[1])
     found = (*columns.state(rows, heights), *columns.origins(rows, heights))
-    return dict(zip((*STATE, *ORIGINS), found, strict=True))
+    return dict(zip((*STATE, *ORIGINS), found, strict=True)) | {"lowest_altitude": columns.base}

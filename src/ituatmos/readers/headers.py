@@ -23,6 +23,7 @@ _UNITS = {
     "km": "km kilometres kilometers км",
     "m": "m metres meters masl м 米",
     "ft": "ft feet",
+    "reversed": "s w south west degs degw",
     "deg": "deg degree degrees decimal dd n e north east degn dege градусы 度",
 }
 _UNIT_OF = {spelling: unit for unit, spellings in _UNITS.items() for spelling in spellings.split()}
@@ -48,10 +49,10 @@ def _heading(cell: str) -> tuple[str | None, str | None]:
         words = words if "".join(words) in _FIELDS else words[1:]
     unit = None
     while len(words) > 1 and words[-1] in _UNIT_OF and "".join(words) not in _FIELDS:
-        unit = _UNIT_OF[words.pop()]
+        unit = "reversed" if "reversed" in (stated := _UNIT_OF[words.pop()], unit) else stated
     field = _FIELDS.get("".join(words))
     if field in ("altitude", "elevation") and unit == "deg":
-        return None, None  # an angle
+        return "angle", unit
     return ("altitude" if field == "elevation" and unit else field), unit
 
 
@@ -68,6 +69,9 @@ def find_table(text: Text) -> Table | None:
                 continue  # a sentence, or headings with blanks in them
             if twice := [field for field in ("lat", "lon", "altitude") if fields.count(field) > 1]:
                 raise text.error(number, f"two columns could be {twice[0]}. Remove or rename one.")
+            for cell, (field, unit) in zip(header, headings, strict=True):
+                if field and unit == "reversed":
+                    raise text.error(number, f"{cell!r} counts south or west. Give degrees north and east, with signs.")
             columns = {field: fields.index(field) for field in fields if field}
             units = {field: unit for field, unit in headings if field and unit}
             return Table(number, header, delimiter, columns, units, _rows(text, number, delimiter))

@@ -15,6 +15,7 @@ _ANGLE = re.compile(
     r"(?:(?P<minutes>[0-9.,]+)\s*['′’]\s*(?:(?P<seconds>[0-9.,]+)\s*(?:\"|″|''))?)?)?\s*(?P<after>[NSEW])?",
     re.IGNORECASE,
 )
+_HEIGHT_WORDS = re.compile(r"(?i)altitude|(?<![a-z])alt(?![a-z])|height|elev|level|a?msl|asl")
 _LIMITS = {"lat": (-90, 90, "NS"), "lon": (-180, 360, "EW")}
 _HIGHEST_GROUND = 9.0
 
@@ -24,16 +25,8 @@ def read_sites(path: Path) -> xr.Dataset:
     text = read_text(path)
     table = headers.find_table(text)
     if table is None:
-        raise text.error(
-            None, "found no header that names latitude (north) and longitude (east). Start with: name,lat,lon"
-        )
-    if "elevation" in table.columns and "altitude" not in table.columns:
-        raise text.error(
-            table.header_line,
-            f"{table.header[table.columns['elevation']]!r} is ambiguous: an angle or a height, in m or km. "
-            "Call it altitude_m, altitude_km or elevation_deg (which is ignored).",
-        )
-    _refuse_unread_heights(text, table)
+        raise text.error(None, "found no header that names latitude and longitude. Start with: name,lat,lon")
+    _refuse_doubtful_columns(text, table)
     rows = [(line, row) for line, row in table.rows if row != table.header]
     if not rows:
         raise text.error(table.header_line, "there are no sites under this header. Add one row per site.")
@@ -57,15 +50,24 @@ def read_sites(path: Path) -> xr.Dataset:
     )
 
 
-def _refuse_unread_heights(text: Text, table: headers.Table) -> None:
-    """Ignoring a column of heights would start every path from the wrong place."""
-    unread = [cell for cell in table.header if re.match(r"(?i)\W*(alt(?!e)|height)", cell)]
-    if unread and "altitude" not in table.columns:
-        raise text.error(
-            table.header_line,
-            f"cannot tell whether {unread[0]!r} is the altitude above sea level. "
-            "Call it altitude_m or altitude_km if so, and something else if not.",
-        )
+def _refuse_doubtful_columns(text: Text, table: headers.Table) -> None:
+    """Other columns are ignored, unless that could put a site at the wrong height or in the wrong hemisphere."""
+    understood = {place for field, place in table.columns.items() if field != "elevation"}
+    altitude = table.header[table.columns["altitude"]] if "altitude" in table.columns else ""
+    for place, heading in enumerate(table.header):
+        if place in understood:
+            continue
+        if _HEIGHT_WORDS.search(heading) and "alt" not in altitude.lower():
+            raise text.error(
+                table.header_line,
+                f"{heading!r} is ambiguous: it may or may not be the altitude above sea level, in m or km. Call "
+                "the altitude altitude_m or altitude_km, and an angle elevation_deg.",
+            )
+        letters = {row[place].upper() for _, row in table.rows if place < len(row)}
+        if letters & {"S", "W"} and letters <= {"N", "S", "E", "W", ""}:
+            raise text.error(
+                table.header_line, f"{heading!r} holds hemispheres. Put them in the coordinates, as -33.9 or 33.9 S."
+            )
 
 
 def _site(row: list[str], table: headers.Table, mark: str, default_name: str) -> tuple[str, float, float, float]:
