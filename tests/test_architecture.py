@@ -7,7 +7,7 @@ import ituatmos as ia
 from ituatmos import schema
 
 PACKAGE = Path(ia.__file__).parent
-FLOW = ["standards", "catalog", "readers", "query", "output", "accessor", "profiles", "verification", "cli"]
+FLOW = ["standards", "catalog", "readers", "query", "output", "accessor", "sources", "profiles", "verification", "cli"]
 
 
 @pytest.mark.parametrize("layer", FLOW)

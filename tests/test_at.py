@@ -220,6 +220,11 @@ class TestStations:
         assert_allclose(found.temperature.isel(level=0), [277.5, 276, np.nan])
         assert found.quality.isel(level=0).values.tolist() == [0, 0, 1]
 
+    def test_flags_are_merged_not_averaged_even_as_floats(self, synthetic_network):
+        flags = xr.where(synthetic_network.hour == 0, 16, synthetic_network.quality).astype(float)
+        network = synthetic_network.assign(quality=flags.assign_attrs(synthetic_network.quality.attrs))
+        assert (network.itu.at(station=3496, hour=9).quality == 16).all()
+
     def test_max_distance(self, synthetic_network):
         assert synthetic_network.itu.at(53.5, 1.5, max_distance=112).station == "03496"
         with pytest.raises(ValueError, match="the nearest, 03496, is 111 km away"):

@@ -8,7 +8,7 @@ import xarray as xr
 
 from .catalog.search import PathLike
 from .output import netcdf, pycraf
-from .query import derived, ducts, integrals, point, refractivity, subset, vertical
+from .query import derived, ducts, fits, integrals, point, subset, vertical
 from .query.columns import Continuation
 
 if TYPE_CHECKING:
@@ -115,7 +115,7 @@ class ItuAccessor:
 
         The results are named as the arguments of `gjb1655.refractivity_from_<model>_model`.
         """
-        return refractivity.fit_refractivity(self._dataset, model)
+        return fits.fit_refractivity(self._dataset, model)
 
     def to_netcdf(self, path: PathLike, *, progress: bool = True) -> None:
         """Write compressed CF NetCDF-4 in bounded memory. A file at `path` is replaced only on success."""

@@ -204,6 +204,11 @@ def grid_axis(name: str, values: Any) -> xr.Variable:
     return variable(name, name, np.asarray(values), **({GRID_STEP: steps.mean()} if even else {}))
 
 
+def flagged(dataset: xr.Dataset, flags: Quality) -> xr.Variable:
+    """Where `quality` has any of the flags. xarray's `where` may have made it floats."""
+    return (dataset.variables["quality"].fillna(0).astype(np.int8) & int(flags)) > 0
+
+
 def check_units(name: str, values: xr.Variable) -> None:
     units, expected = values.attrs.get("units"), QUANTITIES[name]
     if units not in (None, expected.units, expected.label):

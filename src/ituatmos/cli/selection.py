@@ -6,7 +6,7 @@ import click
 import numpy as np
 import xarray as xr
 
-from ..profiles import FORMULA_SOURCES, profile, select_columns
+from ..profiles import FORMULA_SOURCES, profile
 from ..progress import note
 from ..query import arguments
 from ..query.attenuation import slant_path
@@ -15,6 +15,7 @@ from ..query.point import at
 from ..readers.opening import open_source
 from ..readers.sites import read_sites
 from ..schema import Origin
+from ..sources import select_columns
 from ..standards.annex1 import MODELS
 from . import options
 

@@ -22,7 +22,7 @@ class Blend:
     def __init__(self, variable: xr.Variable) -> None:
         self.missing: Any = np.nan
         self._merge: np.ufunc | None = None
-        if "flag_masks" in variable.attrs and variable.dtype.kind in "iu":
+        if "flag_masks" in variable.attrs:
             self._merge, self.missing = np.bitwise_or, int(Quality.NOT_RECORDED)
         elif "flag_values" in variable.attrs:
             self._merge, self.missing = np.maximum, int(Origin.MISSING)
@@ -50,7 +50,7 @@ class Blend:
         if self._is_label or len(corners) == 1:
             return corners[0]
         if self._merge:
-            return self._merge.reduce(corners, axis=0)
+            return self._merge.reduce(np.nan_to_num(corners, nan=self.missing).astype(np.int8), axis=0)
         pairs = (np.array([1 - bracket.share, bracket.share]) for bracket in brackets if bracket.share is not None)
         return np.einsum("kn,kn...->n...", _outer(np.multiply, pairs), corners)
 

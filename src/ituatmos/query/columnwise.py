@@ -76,8 +76,8 @@ def result_dataset(dataset: xr.Dataset, data: Mapping[Any, xr.Variable], coords:
     vertical = vertical_dim(dataset)
     kept = {name: coord.variable for name, coord in dataset.coords.items() if vertical not in coord.dims}
     kept.pop("lowest_altitude", None)
-    if "quality" in dataset.variables and dataset["quality"].dtype.kind == "i":
-        doubted = (dataset.variables["quality"] & int(schema.Quality.NOT_HYDROSTATIC)) > 0
+    if "quality" in dataset.variables:
+        doubted = schema.flagged(dataset, schema.Quality.NOT_HYDROSTATIC)
         lowest = dataset.variables["altitude"].where(doubted).fillna(np.inf).min(vertical, skipna=False)
         kept["suspect_above"] = schema.variable("suspect_above", lowest.dims, lowest.where(lowest < np.inf).data)
     kept |= coords or {}

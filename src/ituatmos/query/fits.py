@@ -1,0 +1,53 @@
+"""`itu.fit_refractivity`: GJB 1655A's models, fitted to each column."""
+
+import functools
+
+import numpy as np
+import xarray as xr
+
+from ..standards import fitting
+from ..standards.arrays import Floats, check_choice
+from . import columnwise
+from .columnwise import Arrays, Job, Output
+from .gjb_models import MODELS, measured_inputs, measured_levels
+from .levels import TOLERANCE
+
+
+def fit_refractivity(dataset: xr.Dataset, model: str) -> xr.Dataset:
+    check_choice("model", model, MODELS)
+    outputs = dict.fromkeys(("base_altitude", *MODELS[model][1], "residual"), Output())
+    data = columnwise.run(Job(functools.partial(_fit, model=model), measured_inputs(dataset, model), outputs))
+    return columnwise.result_dataset(dataset, data).assign_attrs(refractivity_model=f"GJB 1655A-2024 {model}")
+
+
+def _fit(arrays: Arrays, model: str) -> Arrays:
+    altitude, refractivity, dry = measured_levels(arrays)
+    base = np.where(altitude[:, :1] <= 8, altitude[:, :1], np.nan)  # The models start on the ground.
+    rise, surface = altitude - base, refractivity[:, :1]
+    found: tuple[Floats, ...]
+    if model == "linear":
+        found = surface, fitting.lapse(rise, refractivity)
+        altitude = np.where(rise <= 1 + TOLERANCE, altitude, np.nan)
+    elif model == "exponential":
+        found = surface, fitting.decay(rise, refractivity, surface)
+    elif model == "piecewise":
+        lapse = fitting.lapse(rise, refractivity)
+        middle = fitting.decay(np.where((rise > 1) & (altitude <= 9), rise - 1, np.nan), refractivity, surface - lapse)
+        found = (
+            surface,
+            lapse,
+            middle,
+            *fitting.free_decay(np.where(altitude > 9, altitude - 9, np.nan), refractivity),
+        )
+    else:
+        terms = dry, refractivity - dry
+        found = (
+            *(term[:, :1] for term in terms),
+            *(base + fitting.hopfield_depth(rise, term) for term in terms),
+        )
+
+    formula, names = MODELS[model]
+    parameters = dict(zip(names, found, strict=True)) | {"base_altitude": base}
+    squares = (formula(altitude, **parameters) - refractivity) ** 2
+    counted = np.isfinite(squares).sum(axis=1)
+    return parameters | {"residual": np.sqrt(np.nansum(squares, axis=1) / np.where(counted, counted, np.nan))}
