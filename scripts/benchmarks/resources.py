@@ -22,9 +22,11 @@ _TRIM_SETTING = "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_"
 _TIMING_NOISE = 1.15
 
 
-def resident_megabytes(code: str) -> tuple[float, float]:
+def resident_megabytes(code: str, with_dask: bool = True) -> tuple[float, float]:
     """A new process's peak after the import, and after `code`. Linux only."""
     program = f"import re, ituatmos as ia; before = {_PEAK}; {code}; print(before, {_PEAK})"
+    if not with_dask:
+        program = "import sys; sys.modules['dask'] = None; " + program
     printed = subprocess.run([sys.executable, "-c", program], check=True, capture_output=True, text=True).stdout
     before, after = map(float, printed.split())
     return before, after
@@ -86,17 +88,24 @@ def dask_gain(folders: Folders, in_turns: Timer) -> None:
                 print(f'| `"{method}"` | {trims} | {one:.2f} | {two:.2f} | {one / two:.2f}× |', flush=True)
 
 
-def report(folders: Folders, in_turns: Timer) -> bool:
+def resident_memory(folders: Folders) -> bool:
+    def above_import(code: str, with_dask: bool) -> float:
+        before, after = resident_megabytes(code, with_dask)
+        return after - before
+
     opening = f"ia.open_dataset('era15', {str(folders.era15)!r})"
-    before, after = resident_megabytes(f"{opening}.itu.at(45.2, 9.2).load()")
+    site, site_with_dask = (above_import(f"{opening}.itu.at(45.2, 9.2).load()", each) for each in (False, True))
     # Where dask is installed, xarray imports it along with the first array of any kind.
-    deferred = resident_megabytes("import xarray; xarray.DataArray([0.0])")[1] - before
-    print(f"\nOne ERA15 site: {after - before:.1f} MB resident above the import (target 30),")
-    print(f"of which {deferred:.1f} MB are xarray's own deferred imports")
+    any_array = above_import("import xarray; xarray.DataArray([0.0])", with_dask=True)
+    print(f"\nOne ERA15 site, resident above the import (target 30): {site:.1f} MB without dask,")
+    print(f"{site_with_dask:.1f} MB with dask installed, where a DataArray of one number takes {any_array:.1f} MB")
     converting = resident_megabytes(f"{opening}.itu.to_netcdf({str(folders.scratch / 'synthetic.nc')!r})")[1]
     print(f"Converting ERA15 whole: a peak of {converting:.0f} MB resident (target 400)\n")
-    met = after - before - deferred < 30 and converting <= 400
+    return site < 30 and converting <= 400
 
+
+def report(folders: Folders, in_turns: Timer) -> bool:
+    met = resident_memory(folders)
     print("| Ten times the input of | Time | Peak allocation |\n|---|---|---|")
     for name, work, small, large in growing(folders):
         once, tenfold = (lambda size=size, work=work: work(size) for size in (small, large))
