@@ -21,11 +21,15 @@ import make_synthetic_era15
 from benchmarks import races, resources
 
 
-def in_turns(first: Callable[[], Any], second: Callable[[], Any], rounds: int) -> tuple[float, float]:
+def in_turns(
+    first: Callable[[], Any], second: Callable[[], Any], rounds: int, prepare: Callable[[], None] | None = None
+) -> tuple[float, float]:
     """The median seconds of each, run alternately so that both meet the same load on the machine."""
     times: tuple[list[float], list[float]] = ([], [])
     for _ in range(rounds):
         for work, taken in zip((first, second), times, strict=True):
+            if prepare:
+                prepare()
             start = time.perf_counter()
             work()
             taken.append(time.perf_counter() - start)
@@ -42,7 +46,7 @@ def run_races(folders: races.Folders, only: str) -> bool:
             difference = race.difference(race.ours(), race.peer())  # This also warms both up.
             if not difference <= race.tolerance:
                 raise SystemExit(f"{race.work}: the answers differ by {difference:.2g}, over {race.tolerance:g}")
-            ours, peer = in_turns(race.ours, race.peer, race.rounds)
+            ours, peer = in_turns(race.ours, race.peer, race.rounds, race.prepare)
             met = peer / ours >= (race.target or 0)
             all_met &= met
             target = (f"{race.target:.2g}×" if race.target else "none") + ("" if met else " MISSED")

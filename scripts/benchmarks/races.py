@@ -1,11 +1,12 @@
 """Each piece of work, as ituatmos and as a peer does it."""
 
 import compileall
+import os
 import subprocess
 import sys
 import warnings
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -37,6 +38,8 @@ class Race:
     tolerance: float
     difference: Callable[[Any, Any], float] = relative
     rounds: int = 9
+    prepare: Callable[[], None] | None = None
+    """Run before each turn, and not timed."""
 
 
 def places(count: int) -> tuple[np.ndarray, np.ndarray]:
@@ -116,17 +119,24 @@ def era15_site(folders: Folders) -> Iterator[Race]:
         files = {path.stem: np.fromfile(path, ">f4") for path in folders.era15.glob("*.bin")}
         return [files[f"temp_{hour:02d}"].reshape(121, 241, 32, 12)[30, 6].T for hour in (0, 6, 12, 18)]
 
-    yield Race(
-        "One ERA15 site, from opening to the values",
-        "`np.fromfile`",
-        20,
-        lambda: ia.open_dataset("era15", folders.era15).itu.at(45.2, 9.2).load(),
-        whole,
-        0,
-        lambda _, theirs: relative(
-            ia.open_dataset("era15", folders.era15).itu.at(45, 9).temperature.transpose("hour", ...), theirs
-        ),
-    )
+    def site(lat: float, lon: float) -> Any:
+        found = ia.open_dataset("era15", folders.era15).itu.at(lat, lon)
+        return {name: values.values for name, values in found.data_vars.items()}
+
+    def at_a_node(_: Any, theirs: Any) -> float:
+        return relative(site(45, 9)["temperature"].swapaxes(0, 1), theirs)
+
+    def drop_from_page_cache() -> None:
+        for path in folders.era15.glob("*.bin"):
+            with path.open("rb") as file:
+                os.fsync(file.fileno())
+                os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
+
+    work = "One ERA15 site, from opening to the values"
+    race = Race(work, "`np.fromfile`", 20, lambda: site(45.2, 9.2), whole, 0, at_a_node, rounds=21)
+    yield race
+    if hasattr(os, "posix_fadvise"):
+        yield replace(race, work="The same, not in the page cache", target=None, rounds=9, prepare=drop_from_page_cache)
 
 
 def slant_path(folders: Folders) -> Iterator[Race]:
@@ -164,7 +174,7 @@ def global_map(folders: Folders) -> Iterator[Race]:
         lambda: ia.slant_path(air, 30, 30, method="fast").attenuation.values,
         lambda: ia.slant_path(air, 30, 30).attenuation.values,
         1e-3,
-        rounds=3,
+        rounds=5,
     )
 
 

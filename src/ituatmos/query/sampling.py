@@ -45,7 +45,7 @@ def sample(variable: xr.Variable, lookups: Mapping[Hashable, Lookup]) -> xr.Vari
     }
     rest = {dim: size for dim, size in variable.sizes.items() if dim not in asked}
     count = math.prod(sizes.values())
-    blend = Blend(variable)
+    blend, eager = Blend(variable), variable.chunks is None
 
     fixed = {dim: asked[dim].locate(values) for dim, values in flat.items() if values.size == 1}
 
@@ -54,10 +54,10 @@ def sample(variable: xr.Variable, lookups: Mapping[Hashable, Lookup]) -> xr.Vari
 
     if count == 0:
         values = np.empty(0, blend.dtype)
-    elif variable.chunks is None and count > CACHE_BLOCK and variable.nbytes <= _SMALL_TABLE_BYTES:
+    elif eager and count > CACHE_BLOCK and variable.nbytes <= _SMALL_TABLE_BYTES:
         values = blend.table(np.ascontiguousarray(_leading(variable, asked)), brackets, count)
     else:
-        by_bands = _by_bands if variable.chunks is None else _by_lazy_bands
+        by_bands = _by_bands if eager else _by_lazy_bands
         values = by_bands(variable, dict(zip(asked, brackets(slice(None)), strict=True)), count, blend)
     result = xr.Variable((*sizes, *rest), values.reshape((*sizes.values(), *rest.values())), variable.attrs)
     for lookup in asked.values():

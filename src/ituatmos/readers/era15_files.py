@@ -19,7 +19,8 @@ _PROBES = np.array([0, 30 * LONGITUDES + 6, 60 * LONGITUDES + 120])
 
 def read_records(path: Path, records: Indices, out: NDArray[np.float32]) -> None:
     """Fill `out` (record, level, month) in native byte order, with one read per run of records."""
-    starts = [0, *(np.flatnonzero(np.diff(records) != 1) + 1).tolist(), records.size] if records.size else []
+    jumps = (records[1:] != records[:-1] + 1).nonzero()[0]
+    starts = [0, *(jumps + 1).tolist(), records.size] if records.size else []
     # Swapping the bytes of a small buffer while it is still in the processor's cache saves a pass over memory.
     buffer = np.empty((min(records.size, LONGITUDES), LEVELS, MONTHS), dtype=">f4")
     try:
@@ -59,10 +60,11 @@ def probe(path: Path) -> NDArray[np.float32]:
 
 def _looks_scrambled(values: NDArray[np.float32]) -> bool:
     """In the wrong byte order, the exponents of floats scatter far beyond anything physical."""
-    bits = values.view(np.uint32)
-    exponent = (bits[bits << 1 != 0] >> 23) & 0xFF
-    wild = ((exponent < 127 - 60) | (exponent > 127 + 40)) & (exponent != 0xFF)
-    return 5 * np.count_nonzero(wild) > wild.size
+    unsigned = values.view(np.uint32) << 1
+    exponent = (unsigned >> 24).astype(np.uint8)
+    nonzero = unsigned != 0
+    wild = ((exponent < 127 - 60) & nonzero) | ((exponent > 127 + 40) & (exponent != 0xFF))
+    return 5 * np.count_nonzero(wild) > np.count_nonzero(nonzero)
 
 
 def runs_downward(path: Path, heights: NDArray[np.float32]) -> bool:

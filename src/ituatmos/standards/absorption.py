@@ -8,7 +8,7 @@ import numpy as np
 from . import p676_lines
 from .arrays import Floats, blocks
 
-_POINTS_PER_BLOCK = 4096
+_POINTS_PER_BLOCK = 8192
 
 
 class _Lines(NamedTuple):
