@@ -23,6 +23,7 @@ HARD_FREQUENCIES = [
     60.306056,
     94,
     118.750334,
+    120,
     150,
     183.310087,
     321.22563,
@@ -228,7 +229,7 @@ def assert_fast_is_within_a_thousandth(atmosphere, **options):
 class TestFast:
     @pytest.mark.parametrize("model", ia.p835.MODELS)
     def test_models(self, model):
-        assert_fast_is_within_a_thousandth(model, start=[-0.4, 0, 3.3, 14.9, 25, 50, 75, 99.9])
+        assert_fast_is_within_a_thousandth(model, start=np.r_[-0.4:16:0.2, 16:100:1.3, 99.9])
 
     @settings(max_examples=25)
     @given(st.sets(st.integers(1, 31), max_size=28), st.sampled_from(["continuous", "step"]), st.sampled_from([6, 7]))
@@ -245,8 +246,21 @@ class TestFast:
         )
         assert_fast_is_within_a_thousandth(column)
 
+    def test_from_an_aircraft_under_a_steep_fall_of_vapour(self):
+        column = ia.sounding(
+            altitude=[0, 8, 8.5, 12],
+            pressure=[1013, 357, 332, 194],
+            temperature=[288, 236, 233, 217],
+            vapour_density=[20, 0.15, 0.002, 0.001],
+        )
+        assert_fast_is_within_a_thousandth(column, start=[7.9, 8, 8.1])
+
     def test_every_real_profile(self, real_stations):
         assert_fast_is_within_a_thousandth(real_stations)
+
+    def test_real_profiles_from_aloft(self, real_stations):
+        some = real_stations.isel(station=slice(None, None, 6), month=[0, 6])
+        assert_fast_is_within_a_thousandth(some, start=[7, 8, 12, 14])
 
     def test_under_five_degrees_it_is_exact(self, table_4):
         exact, fast = (ia.slant_path(table_4, 30, [0, 4.9, 5], method=method) for method in ("exact", "fast"))

@@ -87,7 +87,7 @@ class ModelColumns:
         self.base = np.zeros(count)
         self.floor = np.full(count, annex1.LOWEST)
 
-    def joints(self) -> Floats:
+    def joints(self, start: Floats) -> Floats:
         return annex1.joints(np.tile(annex1.weights_of_model(self._model), (self.base.size, 1)))
 
     def state(self, rows: Indices, heights: Floats) -> Floats:
@@ -146,11 +146,15 @@ class Columns:
     def _reference(self, rows: Indices, heights: Floats) -> Floats:
         return annex1.mixed_state(self._weights, rows, heights, self._options.edition)
 
-    def joints(self) -> Floats:
-        """The heights at which each column's air may have a kink or a step, or changes fast, padded with NaN."""
+    def joints(self, start: Floats) -> Floats:
+        """The heights at which each column's air may have a kink or a step, padded with NaN.
+
+        Besides, those where vapour changes fast enough to matter to a path from `start`.
+        """
+        cuts = self._vapour.steep_cuts(self._vapour.at(self._levels.under(np.arange(start.size), start), start))
         formulas = annex1.joints(self._weights)
         in_use = formulas > self._tops.min(axis=0)[:, None]
-        return np.hstack([self._levels.altitude, self._vapour.steep_cuts(), np.where(in_use, formulas, np.nan)])
+        return np.hstack([self._levels.altitude, cuts, np.where(in_use, formulas, np.nan)])
 
     def state(self, rows: Indices, heights: Floats) -> Floats:
         """Pressure, temperature and vapour density, stacked."""

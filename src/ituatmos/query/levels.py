@@ -72,14 +72,14 @@ class Series:
             self._slope = np.where(positive, 0, self._slope)
             self._slope = self._slope if self._slope[np.isfinite(self._slope)].any() else None
 
-    def steep_cuts(self) -> Floats:
+    def steep_cuts(self, yardstick: Floats) -> Floats:
         """Heights that cut each column's steep spans into falls of about e^0.5 at most, padded with NaN.
 
-        Spans that hold under 1 % of the lowest level's value are left whole.
+        Spans that hold under 1 % of their column's `yardstick` are left whole.
         """
         fall = np.abs(self._rate) * np.where(np.isfinite(self._span), self._span, 0)
         largest = self._value * np.exp(fall * (self._rate > 0))
-        matters = largest > 0.01 * np.repeat(self.base_value, fall.size // self.base.size)
+        matters = largest > 0.01 * np.repeat(yardstick, fall.size // self.base.size)
         pieces = np.where(matters, np.clip(np.ceil(2 * fall), 1, _MOST_CUTS), 1)[:, None]
         shares = np.arange(1, pieces.max()) / pieces
         cuts = self._height[:, None] + self._span[:, None] * np.where(shares < 1, shares, np.nan)

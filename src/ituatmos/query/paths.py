@@ -43,7 +43,7 @@ class Paths:
 
     def air(self, rows: Indices, *, every_layer: bool) -> Air:
         layers = Layers(self.start[rows], self._end[rows])
-        points = layers.middles() if every_layer else layers.quadrature(self._columns.joints()[rows])
+        points = layers.middles() if every_layer else layers.quadrature(self._columns.joints(self.start)[rows])
         pressure, temperature, density = self._columns.state(rows[points.path], points.altitude)
         vapour = p453.vapour_pressure_from_vapour_density(density, temperature)
         refractivity = p453.refractivity_from_vapour_pressure(vapour, temperature, pressure)

@@ -64,7 +64,7 @@ def _looks_scrambled(values: NDArray[np.float32]) -> bool:
     exponent = (unsigned >> 24).astype(np.uint8)
     nonzero = unsigned != 0
     wild = ((exponent < 127 - 60) & nonzero) | ((exponent > 127 + 40) & (exponent != 0xFF))
-    return 5 * np.count_nonzero(wild) > np.count_nonzero(nonzero)
+    return bool(5 * np.count_nonzero(wild) > np.count_nonzero(nonzero))
 
 
 def runs_downward(path: Path, heights: NDArray[np.float32]) -> bool:

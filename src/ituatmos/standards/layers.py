@@ -40,9 +40,12 @@ def _spread(counts: Indices) -> tuple[Indices, Indices, Indices]:
     return group, np.arange(group.size) - first[group], first
 
 
-def _thickest_slab(altitude: Floats) -> Floats:
-    """What two Gauss points can span (km): little where vapour falls fast, more in the thin air above."""
-    return np.interp(altitude, (0, 10, 20, 50), (1.5, 1.5, 4, 5))
+def _thickest_slab(altitude: Floats, start: Floats) -> Floats:
+    """What two Gauss points can span (km): little near the start, where most of the path's total arises.
+
+    From a high start no moist air outweighs the tropopause, where Annex 1's vapour falls by e² in a kilometre.
+    """
+    return np.interp(altitude - start, (0, 10, 20, 30), (1.5, 1.5, 4, 9)) * np.interp(start, (3, 9), (1, 0.3))
 
 
 class Layers:
@@ -105,7 +108,7 @@ class Layers:
         high = np.maximum(low, high)
         cuts = np.sort(np.hstack([low, np.fmin(np.fmax(joints, low), high), high]), axis=1)
         gaps = np.diff(cuts, axis=1)
-        pieces = np.ceil(gaps / _thickest_slab(cuts[:, :-1])).astype(np.intp).ravel()
+        pieces = np.ceil(gaps / _thickest_slab(cuts[:, :-1], low)).astype(np.intp).ravel()
         gap, piece, _ = _spread(pieces)
         path = gap // gaps.shape[1]
         altitude = cuts[:, :-1].ravel()[gap] + gaps.ravel()[gap] * piece / pieces[gap]
