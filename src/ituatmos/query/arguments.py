@@ -65,7 +65,7 @@ def month_and_hour(times: Any) -> tuple[Any, Any, Any]:
     month = times.astype("datetime64[M]")
 
     def days_from_middle(shift: Any) -> Any:
-        first, following = ((month + shift + step).astype(times.dtype) for step in (0, 1))
+        first, following = ((month + (shift + step) * np.timedelta64(1, "M")).astype(times.dtype) for step in (0, 1))
         return (times - (first + (following - first) / 2)) / np.timedelta64(1, "D")
 
     number = np.where(np.isnat(times), np.nan, month.astype(np.int64) % 12 + 1)
