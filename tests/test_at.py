@@ -50,7 +50,7 @@ def test_against_scipy(synthetic_era15, peer, count):
         "lon": random.uniform(60, 110, count),
         "hour": random.uniform(0, 18, count),
     }
-    theirs = synthetic_era15.sel(month=3, lat=slice(63, 15), lon=slice(57, 114)).load()
+    theirs = synthetic_era15.sel(month=3, lat=slice(63, 15), lon=slice(57, 114)).load().astype(float)
     theirs = theirs.interp({name: xr.DataArray(values, dims="point") for name, values in asked.items()})
     ours = synthetic_era15.itu.at(**asked, month=3)
     for name in ours:

@@ -156,4 +156,4 @@ class TestDucts:
 
     @pytest.mark.parametrize("model", ia.p835.MODELS)
     def test_reference_atmospheres_have_none(self, model):
-        assert ia.reference_atmosphere(model=model).itu.ducts().to_array().isnull().all()
+        assert ia.reference_atmosphere(model=model).itu.ducts().to_dataarray().isnull().all()

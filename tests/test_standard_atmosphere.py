@@ -56,7 +56,7 @@ def test_added_vapour_changes_only_the_total():
 
 
 def test_range_and_nan():
-    assert ia.standard_atmosphere(np.nan).to_array().isnull().all()
+    assert ia.standard_atmosphere(np.nan).to_dataarray().isnull().all()
     for altitude in (-5.1, 1001):
         with pytest.raises(ValueError, match="-5 to 1000 km"):
             ia.standard_atmosphere(altitude)

@@ -18,12 +18,12 @@ def test_default_grid_and_flags(table_4):
     assert air.altitude.values.tolist() == [tenth / 10 for tenth in range(200)] + list(range(20, 101))
     assert air.origin.sel(altitude=[0.6, 0.7, 31, 32]).values.tolist() == [MISSING, DATA, DATA, REFERENCE]
     assert air.origin.attrs["flag_meanings"] == "data reference extrapolated missing"
-    assert air[STATE].sel(altitude=0.6).to_array().isnull().all()
+    assert air[STATE].sel(altitude=0.6).to_dataarray().isnull().all()
 
 
 def test_levels_come_back_and_between_them_the_rules_hold(table_4):
     z, pressure, temperature, density = TABLE_4.T
-    assert_allclose(table_4.itu.to_altitude(z / 1000)[STATE].to_array().T, TABLE_4[:, 1:], rtol=1e-12, atol=1e-15)
+    assert_allclose(table_4.itu.to_altitude(z / 1000)[STATE].to_dataarray().T, TABLE_4[:, 1:], rtol=1e-12, atol=1e-15)
     middle = table_4.itu.to_altitude((z[1:] + z[:-1]) / 2000)
     assert_allclose(middle.temperature, (temperature[1:] + temperature[:-1]) / 2)
     assert_allclose(middle.pressure, np.sqrt(pressure[1:] * pressure[:-1]))
@@ -83,7 +83,7 @@ def test_gaps_are_bridged_variable_by_variable():
         vapour_density=[np.nan, 4, np.nan, 1],
     )
     air = column.itu.to_altitude([0, 1, 2])
-    assert_allclose(air[STATE].to_array(), [[1000, 900, 810], [290, 280, 275], [4 * np.exp(0.5), 4, 2]])
+    assert_allclose(air[STATE].to_dataarray(), [[1000, 900, 810], [290, 280, 275], [4 * np.exp(0.5), 4, 2]])
     assert air.vapour_origin.values.tolist() == [EXTRAPOLATED, DATA, DATA]
 
 

@@ -14,7 +14,7 @@ Decorator = Callable[[Any], Any]
 _MOST_VALUES = 1_000_000
 
 
-class Numbers(click.ParamType):  # type: ignore[type-arg]  # generic only in recent releases
+class Numbers(click.ParamType):
     """`20`, `20,30`, or `FIRST:LAST:STEP`."""
 
     name = "numbers"

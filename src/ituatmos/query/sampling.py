@@ -38,7 +38,7 @@ def sample(variable: xr.Variable, lookups: Mapping[Hashable, Lookup]) -> xr.Vari
     sizes = {dim: size for lookup in asked.values() for dim, size in lookup.values.sizes.items()}
     for dim in variable.dims:
         if dim in sizes and dim not in asked:  # A request that runs along the data pairs with it.
-            asked[dim] = Lookup(xr.Variable(dim, np.arange(sizes[dim])), by_position)
+            asked[dim] = Lookup(xr.Variable((dim,), np.arange(sizes[dim])), by_position)
     flat = {
         dim: lookup.values.set_dims(sizes).values.ravel() if lookup.values.ndim else lookup.values.values[None]
         for dim, lookup in asked.items()
@@ -129,5 +129,5 @@ def _by_lazy_bands(variable: xr.Variable, brackets: Brackets, count: int, blend:
             dask_gufunc_kwargs={"output_sizes": {"_point": points.size}},
         )
         parts.append(part)
-    joined = xr.Variable.concat(parts, "_point").isel(_point=np.argsort(np.concatenate(bands)))
-    return joined.transpose("_point", ...).data
+    joined = np.concatenate([part.transpose("_point", ...).data for part in parts])
+    return joined[np.argsort(np.concatenate(bands))]
