@@ -57,7 +57,7 @@ class Series:
         upper = np.column_stack([np.minimum.accumulate(following, axis=1)[:, ::-1], highest])
         altitude, values = (np.where(known, array, np.nan).ravel() for array in (altitude, values))
 
-        self.base, self.base_value = altitude[start[:, 0] + lowest], values[start[:, 0] + lowest]
+        self.base = altitude[start[:, 0] + lowest]
         self.top, self.top_value = altitude[start[:, 0] + highest], values[start[:, 0] + highest]
         lower, upper = (lower + start).ravel(), (upper + start).ravel()
         self._height, self._value = altitude[lower], values[lower]
