@@ -4,21 +4,33 @@ from pathlib import Path
 import pytest
 
 import ituatmos as ia
-from ituatmos import schema
+from ituatmos.core import schema
 
 PACKAGE = Path(ia.__file__).parent
-FLOW = ["standards", "catalog", "readers", "query", "output", "accessor", "sources", "profiles", "verification", "cli"]
+FLOW = [
+    "core",
+    "standards",
+    "catalog",
+    "readers",
+    "query",
+    "output",
+    "accessor",
+    "sources",
+    "profiles",
+    "verification",
+    "cli",
+]
 
 
 @pytest.mark.parametrize("layer", FLOW)
 def test_imports_run_with_the_data_flow(layer):
-    paths = list((PACKAGE / layer).glob("*.py")) or [PACKAGE / f"{layer}.py"]
+    paths = list((PACKAGE / layer).rglob("*.py")) or [PACKAGE / f"{layer}.py"]
     imported = {
-        name.split(".")[0]
+        name.split(".")[1]
         for path in paths
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
-        if isinstance(node, ast.ImportFrom) and node.level == len(path.relative_to(PACKAGE).parts)
-        for name in ([node.module] if node.module else [alias.name for alias in node.names])
+        if isinstance(node, ast.ImportFrom) and node.module.startswith("ituatmos")
+        for name in [f"{node.module}.{alias.name}" for alias in node.names]
     }
     assert not imported & set(FLOW[FLOW.index(layer) + 1 :])
 

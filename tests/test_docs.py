@@ -12,8 +12,8 @@ import xarray as xr
 from click.testing import CliRunner
 
 import ituatmos as ia
-from ituatmos import schema
 from ituatmos.cli import main
+from ituatmos.core import schema
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

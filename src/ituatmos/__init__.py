@@ -3,18 +3,18 @@
 Importing the package gives every Dataset the `itu` accessor.
 """
 
-from . import accessor as _accessor  # noqa: F401
-from ._version import __version__
-from .errors import DataNotFoundError, DataWarning, DownloadError, FormatError, ItuAtmosError
-from .profiles import profile
-from .query.attenuation import slant_path
-from .query.models import reference_atmosphere, standard_atmosphere
-from .query.refractivity import refractivity_profile
-from .query.soundings import sounding
-from .readers.maps import open_map
-from .readers.opening import datasets, fetch, open_dataset
-from .standards import gjb1655, iso2533, p453, p676, p835
-from .verification import verify
+from ituatmos import accessor as _accessor  # noqa: F401
+from ituatmos.core.errors import DataNotFoundError, DataWarning, DownloadError, FormatError, ItuAtmosError
+from ituatmos.core.version import __version__
+from ituatmos.profiles import profile
+from ituatmos.query.attenuation import slant_path
+from ituatmos.query.models import reference_atmosphere, standard_atmosphere
+from ituatmos.query.refractivity import refractivity_profile
+from ituatmos.query.soundings import sounding
+from ituatmos.readers.maps import open_map
+from ituatmos.readers.opening import datasets, fetch, open_dataset
+from ituatmos.standards import gjb1655, iso2533, p453, p676, p835
+from ituatmos.verification import verify
 
 __all__ = [
     "DataNotFoundError",

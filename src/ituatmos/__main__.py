@@ -1,3 +1,3 @@
-from .cli import main
+from ituatmos.cli import main
 
 main()

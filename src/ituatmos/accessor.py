@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 import xarray as xr
 
-from .catalog.search import PathLike
-from .output import netcdf, pycraf
-from .query import derived, ducts, fits, integrals, point, subset, vertical
-from .query.columns import Continuation
+from ituatmos.core.types import PathLike
+from ituatmos.output import netcdf, pycraf
+from ituatmos.query import derived, ducts, fits, integrals, point, subset, vertical
+from ituatmos.query.columns import Continuation
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -138,7 +138,7 @@ class ItuAccessor:
     def plot(self, variable: str | None = None) -> "Figure":
         """The natural picture: profile panels, month by hour, a map, the stations, or a spectrum."""
         try:
-            from .output import plots
+            from ituatmos.output import plots
         except ModuleNotFoundError as error:
             raise ImportError("Pictures need matplotlib: pip install matplotlib") from error
         return plots.plot(self._dataset, variable)

@@ -5,12 +5,13 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from .catalog.search import PathLike
-from .query import arguments, vertical
-from .query.columns import Continuation
-from .query.models import reference_atmosphere, standard_atmosphere
-from .sources import select_columns
-from .standards.annex1 import MODELS
+from ituatmos.core import arguments
+from ituatmos.core.types import PathLike
+from ituatmos.query import vertical
+from ituatmos.query.columns import Continuation
+from ituatmos.query.models import reference_atmosphere, standard_atmosphere
+from ituatmos.sources import select_columns
+from ituatmos.standards.annex1 import MODELS
 
 FORMULA_SOURCES = ("reference", "standard", *MODELS)
 

@@ -5,14 +5,14 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from . import schema
-from .catalog.search import PathLike
-from .errors import FormatError, warn
-from .query import point
-from .query.columnwise import vertical_dim
-from .readers.opening import open_source
-from .schema import Quality
-from .standards.arrays import check_choice
+from ituatmos.core import schema
+from ituatmos.core.checks import check_choice
+from ituatmos.core.errors import FormatError, warn
+from ituatmos.core.schema import Quality
+from ituatmos.core.types import PathLike
+from ituatmos.query import point
+from ituatmos.query.columnwise import vertical_dim
+from ituatmos.readers.opening import open_source
 
 
 def select_columns(source: PathLike | xr.Dataset, path: PathLike | None = None, **options: Any) -> xr.Dataset:

@@ -6,16 +6,17 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from .catalog import cache, search
-from .catalog.entries import Entry, checksums, lookup
-from .catalog.search import Files, PathLike
-from .errors import DataNotFoundError, ItuAtmosError
-from .readers.dispatch import read_path
-from .readers.opening import is_file_source, open_dataset, open_source
-from .readers.suspect import describe_doubts
-from .schema import PHYSICAL_RANGES, STATE
-from .slabs import slabs
-from .standards.arrays import extremes
+from ituatmos.catalog import cache, search
+from ituatmos.catalog.entries import Entry, checksums, lookup
+from ituatmos.catalog.search import Files
+from ituatmos.core.checks import extremes
+from ituatmos.core.errors import DataNotFoundError, ItuAtmosError
+from ituatmos.core.schema import PHYSICAL_RANGES, STATE
+from ituatmos.core.slabs import slabs
+from ituatmos.core.types import PathLike
+from ituatmos.readers.dispatch import read_path
+from ituatmos.readers.opening import is_file_source, open_dataset, open_source
+from ituatmos.readers.suspect import describe_doubts
 
 _TABLE_4_TOLERANCE = 0.001
 """One unit of the table's last printed digit."""

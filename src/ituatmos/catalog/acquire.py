@@ -8,11 +8,12 @@ from pathlib import Path
 from typing import TypeAlias
 from urllib.parse import urlsplit
 
-from ..errors import DownloadError, FormatError, ItuAtmosError
-from ..progress import note
-from . import cache, download, search
-from .entries import Entry, Source, checksums
-from .search import Files, PathLike
+from ituatmos.catalog import cache, download, search
+from ituatmos.catalog.entries import Entry, Source, checksums
+from ituatmos.catalog.search import Files
+from ituatmos.core.errors import DownloadError, FormatError, ItuAtmosError
+from ituatmos.core.progress import note
+from ituatmos.core.types import PathLike
 
 Check: TypeAlias = Callable[[Files], list[str]]
 """Raises if the files cannot be read, and returns what the whole dataset has that they lack."""

@@ -6,8 +6,8 @@ import zipfile
 import zlib
 from pathlib import Path, PureWindowsPath
 
-from ..errors import FormatError
-from .entries import Entry
+from ituatmos.catalog.entries import Entry
+from ituatmos.core.errors import FormatError
 
 MAX_UNPACKED_BYTES = 2 * 2**30
 _MAX_DEPTH = 4

@@ -9,10 +9,10 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from ..errors import DownloadError, FormatError
-from ..progress import note
-from .entries import SAMPLES, Entry
-from .search import Files, walk
+from ituatmos.catalog.entries import SAMPLES, Entry
+from ituatmos.catalog.search import Files, walk
+from ituatmos.core.errors import DownloadError, FormatError
+from ituatmos.core.progress import note
 
 _MANIFEST = "manifest.json"
 _FORMAT_VERSION = 1

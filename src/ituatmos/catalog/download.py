@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote, urlsplit
 
-from .._version import __version__
-from ..errors import DownloadError
-from ..progress import progress_bar
-from . import archives, cache
-from .entries import Entry, Source, checksums
+from ituatmos.catalog import archives, cache
+from ituatmos.catalog.entries import Entry, Source, checksums
+from ituatmos.core.errors import DownloadError
+from ituatmos.core.progress import progress_bar
+from ituatmos.core.version import __version__
 
 _ATTEMPTS = 3
 _PAUSE_SECONDS = 0.5

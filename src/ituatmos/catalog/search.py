@@ -10,14 +10,13 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TypeAlias
 
-from ..errors import DataNotFoundError, FormatError
-from . import archives
-from .entries import SYNTHETIC_MARKER, Entry
+from ituatmos.catalog import archives
+from ituatmos.catalog.entries import SYNTHETIC_MARKER, Entry
+from ituatmos.core.errors import DataNotFoundError, FormatError
+from ituatmos.core.types import PathLike
 
 Files: TypeAlias = dict[str, Path]
 """Absolute paths, by the name that `Entry.key` gives."""
-
-PathLike: TypeAlias = str | os.PathLike[str]
 
 
 def existing(path: PathLike) -> Path:

@@ -8,10 +8,10 @@ from typing import Any
 
 import click
 
-from .._version import __version__
-from ..errors import DataWarning, ItuAtmosError
-from ..progress import note
-from . import data, queries
+from ituatmos.cli import data, queries
+from ituatmos.core.errors import DataWarning, ItuAtmosError
+from ituatmos.core.progress import note
+from ituatmos.core.version import __version__
 
 
 class _Commands(click.Group):

@@ -5,13 +5,13 @@ from typing import Any
 
 import click
 
-from .. import verification
-from ..catalog import cache
-from ..progress import note
-from ..query import network
-from ..readers import opening
-from . import options
-from .printing import Destination, check_output
+from ituatmos import verification
+from ituatmos.catalog import cache
+from ituatmos.cli import options
+from ituatmos.cli.printing import Destination, check_output
+from ituatmos.core.progress import note
+from ituatmos.query import network
+from ituatmos.readers import opening
 
 
 @click.command("list")

@@ -9,9 +9,9 @@ import click
 import pandas as pd
 import xarray as xr
 
-from ..output import captions, netcdf, tables
-from ..output.atomic import replacing
-from ..progress import note
+from ituatmos.core.progress import note
+from ituatmos.output import captions, netcdf, tables
+from ituatmos.output.atomic import replacing
 
 _FORMS = {".csv": "csv", ".json": "json", ".txt": "table", ".nc": "netcdf"}
 

@@ -6,12 +6,12 @@ from typing import Any
 import click
 import xarray as xr
 
-from ..output.atomic import replacing
-from ..profiles import FORMULA_SOURCES
-from ..progress import note
-from ..readers.opening import open_source
-from . import options, selection
-from .printing import Destination, check_output
+from ituatmos.cli import options, selection
+from ituatmos.cli.printing import Destination, check_output
+from ituatmos.core.progress import note
+from ituatmos.output.atomic import replacing
+from ituatmos.profiles import FORMULA_SOURCES
+from ituatmos.readers.opening import open_source
 
 _altitude = options.several("--altitude", help="Heights (km): 2, or 1,2,5, or FIRST:LAST:STEP. [default: 0 to 100]")
 

@@ -6,18 +6,18 @@ import click
 import numpy as np
 import xarray as xr
 
-from ..profiles import FORMULA_SOURCES, profile
-from ..progress import note
-from ..query import arguments
-from ..query.attenuation import slant_path
-from ..query.columns import lowest_level
-from ..query.point import at
-from ..readers.opening import open_source
-from ..readers.sites import read_sites
-from ..schema import Origin
-from ..sources import select_columns
-from ..standards.annex1 import MODELS
-from . import options
+from ituatmos.cli import options
+from ituatmos.core import arguments
+from ituatmos.core.progress import note
+from ituatmos.core.schema import Origin
+from ituatmos.profiles import FORMULA_SOURCES, profile
+from ituatmos.query.attenuation import slant_path
+from ituatmos.query.columns import lowest_level
+from ituatmos.query.point import at
+from ituatmos.readers.opening import open_source
+from ituatmos.readers.sites import read_sites
+from ituatmos.sources import select_columns
+from ituatmos.standards.annex1 import MODELS
 
 
 def place_from(flags: dict[str, Any]) -> tuple[dict[str, Any], xr.DataArray | None]:

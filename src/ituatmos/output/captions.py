@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..schema import unit_label
+from ituatmos.core.schema import unit_label
 
 
 def source_lines(dataset: xr.Dataset) -> list[str]:

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from .. import schema
-from .._version import __version__
-from ..progress import progress_bar
-from ..slabs import slabs
-from .atomic import replacing
+from ituatmos.core import schema
+from ituatmos.core.progress import progress_bar
+from ituatmos.core.slabs import slabs
+from ituatmos.core.version import __version__
+from ituatmos.output.atomic import replacing
 
 _SLAB_BYTES = 2**24
 _CHUNK_VALUES = 2**13

@@ -10,12 +10,12 @@ from matplotlib import pyplot
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..query import network
-from ..query.columns import Continuation
-from ..query.columnwise import vertical_dim
-from ..query.vertical import to_altitude
-from ..schema import QUANTITIES, STATE, Origin, unit_label
-from .captions import place_line, source_lines
+from ituatmos.core.schema import QUANTITIES, STATE, Origin, unit_label
+from ituatmos.output.captions import place_line, source_lines
+from ituatmos.query import network
+from ituatmos.query.columns import Continuation
+from ituatmos.query.columnwise import vertical_dim
+from ituatmos.query.vertical import to_altitude
 
 _MOST_CURVES = 12
 _MOST_PANELS = 12

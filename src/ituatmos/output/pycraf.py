@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..query.columns import Continuation
-from ..query.columnwise import vertical_dim
-from ..query.vertical import to_altitude
-from ..schema import STATE
-from ..standards import p453
+from ituatmos.core.schema import STATE
+from ituatmos.query.columns import Continuation
+from ituatmos.query.columnwise import vertical_dim
+from ituatmos.query.vertical import to_altitude
+from ituatmos.standards import p453
 
 
 def to_pycraf(dataset: xr.Dataset, options: Continuation) -> Callable[[Any], Any]:

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from .. import schema
-from ..standards.arrays import blocks
+from ituatmos.core import schema
+from ituatmos.core.slabs import blocks
 
 _LEADING = (
     "site",

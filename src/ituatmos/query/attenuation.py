@@ -7,14 +7,17 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..errors import warn
-from ..standards import absorption, annex1, rays
-from ..standards.arrays import Floats, blocks, check_choice, within
-from . import arguments, columnwise
-from .columns import Columns, Continuation, ModelColumns, column_inputs
-from .columnwise import Arrays, Input, Job, Output
-from .models import describe_model
-from .paths import Air, Paths, height_argument
+from ituatmos.core import arguments
+from ituatmos.core.checks import check_choice, within
+from ituatmos.core.errors import warn
+from ituatmos.core.slabs import blocks
+from ituatmos.core.types import Floats
+from ituatmos.query import columnwise
+from ituatmos.query.columns import Columns, Continuation, ModelColumns, column_inputs
+from ituatmos.query.columnwise import Arrays, Input, Job, Output
+from ituatmos.query.models import describe_model
+from ituatmos.query.paths import Air, Paths, height_argument
+from ituatmos.standards import absorption, annex1, rays
 
 _LOWEST_FAST_ELEVATION = 5.0
 _FREQUENCIES_PER_BLOCK = 256

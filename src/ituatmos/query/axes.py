@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from .. import schema
-from ..standards.arrays import Floats, Indices
+from ituatmos.core import schema
+from ituatmos.core.types import Floats, Indices
 
 _PERIODS = {"lon": 360.0, "hour": 24.0, "month": 12.0}
 _SNAP = 1e-9

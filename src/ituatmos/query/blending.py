@@ -9,9 +9,9 @@ import numpy as np
 import xarray as xr
 from numpy.lib.stride_tricks import as_strided
 
-from ..schema import Origin, Quality
-from ..standards.arrays import blocks
-from .axes import Bracket
+from ituatmos.core.schema import Origin, Quality
+from ituatmos.core.slabs import blocks
+from ituatmos.query.axes import Bracket
 
 _GATHERED_PER_BLOCK = 2**17
 

@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..schema import ORIGINS, STATE, Origin
-from ..standards import annex1, p453
-from ..standards.arrays import Floats, Indices, check_choice
-from .columnwise import Arrays, Input, Job, Output, level_inputs, result_dataset, run, vertical_dim
-from .levels import TOLERANCE, Levels, Series, rising
+from ituatmos.core.checks import check_choice
+from ituatmos.core.schema import ORIGINS, STATE, Origin
+from ituatmos.core.types import Floats, Indices
+from ituatmos.query.columnwise import Arrays, Input, Job, Output, level_inputs, result_dataset, run, vertical_dim
+from ituatmos.query.levels import TOLERANCE, Levels, Series, rising
+from ituatmos.standards import annex1, p453
 
 _LAPSE_RATE = 6.5
 _PRESSURE_EXPONENT = 34.1632 / _LAPSE_RATE

@@ -8,10 +8,9 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 import xarray as xr
 
-from .. import schema
-from ..progress import progress_bar
-from ..slabs import slabs
-from ..standards.arrays import blocks
+from ituatmos.core import schema
+from ituatmos.core.progress import progress_bar
+from ituatmos.core.slabs import blocks, slabs
 
 LEVEL = "_level"
 _VALUES_PER_READ = 2**20

@@ -2,8 +2,8 @@
 
 import xarray as xr
 
-from .. import schema
-from ..standards import p453
+from ituatmos.core import schema
+from ituatmos.standards import p453
 
 
 def derive(dataset: xr.Dataset, phase: str | None = None, edition: int | None = None) -> xr.Dataset:

@@ -2,12 +2,12 @@
 
 import xarray as xr
 
-from ..schema import STATE
-from ..standards import ducting, p453
-from . import columnwise
-from .columns import refractivity_of
-from .columnwise import Arrays, Job, Output
-from .levels import recorded
+from ituatmos.core.schema import STATE
+from ituatmos.query import columnwise
+from ituatmos.query.columns import refractivity_of
+from ituatmos.query.columnwise import Arrays, Job, Output
+from ituatmos.query.levels import recorded
+from ituatmos.standards import ducting, p453
 
 _FIGURES = (
     "surface_duct_strength",

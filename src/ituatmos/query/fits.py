@@ -5,12 +5,13 @@ import functools
 import numpy as np
 import xarray as xr
 
-from ..standards import fitting
-from ..standards.arrays import Floats, check_choice
-from . import columnwise
-from .columnwise import Arrays, Job, Output
-from .gjb_models import MODELS, measured_inputs, measured_levels
-from .levels import TOLERANCE
+from ituatmos.core.checks import check_choice
+from ituatmos.core.types import Floats
+from ituatmos.query import columnwise
+from ituatmos.query.columnwise import Arrays, Job, Output
+from ituatmos.query.gjb_models import MODELS, measured_inputs, measured_levels
+from ituatmos.query.levels import TOLERANCE
+from ituatmos.standards import fitting
 
 
 def fit_refractivity(dataset: xr.Dataset, model: str) -> xr.Dataset:

@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..standards import gjb1655
-from ..standards.arrays import Floats
-from . import columnwise
-from .columns import Columns, Continuation, column_inputs, refractivity_of
-from .columnwise import Arrays, Input
-from .levels import recorded
+from ituatmos.core.types import Floats
+from ituatmos.query import columnwise
+from ituatmos.query.columns import Columns, Continuation, column_inputs, refractivity_of
+from ituatmos.query.columnwise import Arrays, Input
+from ituatmos.query.levels import recorded
+from ituatmos.standards import gjb1655
 
 TOP = 60.0
 MODELS: dict[str, tuple[Any, tuple[str, ...]]] = {

@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..standards import annex1, us1976
-from ..standards.arrays import Floats
-from . import arguments, columnwise
-from .columns import Columns, Continuation, column_inputs, refractivity_of
-from .columnwise import Arrays, Input, Job, Output
-from .paths import Paths, height_argument
+from ituatmos.core import arguments
+from ituatmos.core.types import Floats
+from ituatmos.query import columnwise
+from ituatmos.query.columns import Columns, Continuation, column_inputs, refractivity_of
+from ituatmos.query.columnwise import Arrays, Input, Job, Output
+from ituatmos.query.paths import Paths, height_argument
+from ituatmos.standards import annex1, us1976
 
 _FIGURES = (
     "integrated_water_vapour",

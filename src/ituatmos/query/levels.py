@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from ..standards.arrays import Floats, Indices, kilometres
+from ituatmos.core.checks import kilometres
+from ituatmos.core.types import Floats, Indices
 
 TOLERANCE = 5e-6
 """Heights this close (km) are one height. ERA15's have the precision of 32-bit floats."""

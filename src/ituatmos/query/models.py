@@ -5,11 +5,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from .. import schema
-from ..standards import annex1, iso2533, p453, us1976
-from ..standards.arrays import as_floats, hectopascals, latitudes, months
-from . import arguments
-from .vertical import altitude_argument
+from ituatmos.core import arguments, schema
+from ituatmos.core.checks import as_floats, hectopascals, latitudes, months
+from ituatmos.query.vertical import altitude_argument
+from ituatmos.standards import annex1, iso2533, p453, us1976
 
 
 def reference_atmosphere(

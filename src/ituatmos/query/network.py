@@ -5,10 +5,12 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from .. import schema
-from ..standards.arrays import Floats, Indices, as_floats, blocks, latitudes
-from ..standards.rays import EARTH_RADIUS
-from ..stations import station_code
+from ituatmos.core import schema
+from ituatmos.core.checks import as_floats, latitudes
+from ituatmos.core.slabs import blocks
+from ituatmos.core.station_codes import station_code
+from ituatmos.core.types import Floats, Indices
+from ituatmos.standards.rays import EARTH_RADIUS
 
 BOX_ATTRIBUTE = "station_box"
 """South, north, west and east of each box that a network was cut to, end to end."""

@@ -5,12 +5,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from ..standards import annex1, p453
-from ..standards.arrays import Floats, Indices, kilometres
-from ..standards.layers import Layers, Points
-from . import arguments
-from .columns import Columns, ModelColumns
-from .levels import TOLERANCE
+from ituatmos.core import arguments
+from ituatmos.core.checks import kilometres
+from ituatmos.core.types import Floats, Indices
+from ituatmos.query.columns import Columns, ModelColumns
+from ituatmos.query.levels import TOLERANCE
+from ituatmos.standards import annex1, p453
+from ituatmos.standards.layers import Layers, Points
 
 
 def height_argument(name: str, given: Any) -> xr.Variable:

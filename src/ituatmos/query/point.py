@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from .. import schema
-from ..standards.arrays import as_floats, check_choice, latitudes, months, within
-from . import arguments, network
-from .axes import Axis
-from .sampling import Lookup, by_position, sample
+from ituatmos.core import arguments, schema
+from ituatmos.core.checks import as_floats, check_choice, latitudes, months, within
+from ituatmos.query import network
+from ituatmos.query.axes import Axis
+from ituatmos.query.sampling import Lookup, by_position, sample
 
 
 def at(

@@ -6,15 +6,17 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from .. import schema
-from ..standards import gjb1655
-from ..standards.arrays import CACHE_BLOCK, Floats, check_choice, kilometres
-from . import arguments, columnwise
-from .columnwise import Arrays, Job, Output
-from .gjb_models import MODELS, TOP, measured_inputs, measured_levels
-from .levels import TOLERANCE, Levels, Series
-from .models import reference_atmosphere
-from .vertical import altitude_argument
+from ituatmos.core import arguments, schema
+from ituatmos.core.checks import check_choice, kilometres
+from ituatmos.core.slabs import CACHE_BLOCK
+from ituatmos.core.types import Floats
+from ituatmos.query import columnwise
+from ituatmos.query.columnwise import Arrays, Job, Output
+from ituatmos.query.gjb_models import MODELS, TOP, measured_inputs, measured_levels
+from ituatmos.query.levels import TOLERANCE, Levels, Series
+from ituatmos.query.models import reference_atmosphere
+from ituatmos.query.vertical import altitude_argument
+from ituatmos.standards import gjb1655
 
 
 def refractivity_profile(

@@ -9,9 +9,10 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 import xarray as xr
 
-from ..standards.arrays import CACHE_BLOCK, Indices
-from .axes import Bracket
-from .blending import Blend
+from ituatmos.core.slabs import CACHE_BLOCK
+from ituatmos.core.types import Indices
+from ituatmos.query.axes import Bracket
+from ituatmos.query.blending import Blend
 
 _SMALL_TABLE_BYTES = 2**25
 _ROWS_PER_BAND = 16

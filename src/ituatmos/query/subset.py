@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..standards.arrays import as_floats, latitudes
-from ..stations import station_codes
-from . import network
+from ituatmos.core.checks import as_floats, latitudes
+from ituatmos.core.station_codes import station_codes
+from ituatmos.query import network
 
 
 def subset(

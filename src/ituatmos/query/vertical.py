@@ -6,12 +6,15 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..schema import ORIGINS, STATE
-from ..standards import annex1
-from ..standards.arrays import CACHE_BLOCK, Floats, kilometres
-from . import arguments, columnwise
-from .columns import Columns, Continuation, column_inputs
-from .columnwise import Arrays, Job, Output
+from ituatmos.core import arguments
+from ituatmos.core.checks import kilometres
+from ituatmos.core.schema import ORIGINS, STATE
+from ituatmos.core.slabs import CACHE_BLOCK
+from ituatmos.core.types import Floats
+from ituatmos.query import columnwise
+from ituatmos.query.columns import Columns, Continuation, column_inputs
+from ituatmos.query.columnwise import Arrays, Job, Output
+from ituatmos.standards import annex1
 
 
 def default_altitudes() -> Floats:

@@ -10,12 +10,12 @@ from typing import Any
 import xarray as xr
 from xarray.backends import BackendEntrypoint
 
-from ..catalog import search
-from ..catalog.entries import SYNTHETIC_MARKER, Entry, entries, lookup
-from ..errors import DataNotFoundError, FormatError, warn
-from ..standards.arrays import check_choice
-from .dispatch import read_path
-from .suspect import describe_doubts
+from ituatmos.catalog import search
+from ituatmos.catalog.entries import SYNTHETIC_MARKER, Entry, entries, lookup
+from ituatmos.core.checks import check_choice
+from ituatmos.core.errors import DataNotFoundError, FormatError, warn
+from ituatmos.readers.dispatch import read_path
+from ituatmos.readers.suspect import describe_doubts
 
 _UNMISTAKABLE = re.compile(r"hght\.bin|(pres|temp|vapd)_(00|06|12|18)\.bin|[0-9]{5}\.std|(.*_)?esanwet\.txt")
 

@@ -5,11 +5,11 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from ..catalog import cache, search
-from ..catalog.entries import SYNTHETIC_MARKER, Entry
-from ..catalog.search import Files
-from . import dst_std, era15, maps
-from .reading import Reading
+from ituatmos.catalog import cache, search
+from ituatmos.catalog.entries import SYNTHETIC_MARKER, Entry
+from ituatmos.catalog.search import Files
+from ituatmos.readers import dst_std, era15, maps
+from ituatmos.readers.reading import Reading
 
 _READERS: dict[str, Callable[..., Reading]] = {
     "era15": era15.read,

@@ -7,19 +7,19 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from .. import schema
-from ..catalog.entries import Entry
-from ..catalog.search import Files
-from ..errors import DataNotFoundError, FormatError
-from ..schema import Quality
-from ..standards import p453
-from ..standards.arrays import check_choice
-from ..stations import station_codes
-from . import station_quality
-from .reading import Reading
-from .station_blocks import StationFile, read_station_file
-from .station_index import Station, read_index
-from .suspect import treat_suspect
+from ituatmos.catalog.entries import Entry
+from ituatmos.catalog.search import Files
+from ituatmos.core import schema
+from ituatmos.core.checks import check_choice
+from ituatmos.core.errors import DataNotFoundError, FormatError
+from ituatmos.core.schema import Quality
+from ituatmos.core.station_codes import station_codes
+from ituatmos.readers import station_quality
+from ituatmos.readers.reading import Reading
+from ituatmos.readers.station_blocks import StationFile, read_station_file
+from ituatmos.readers.station_index import Station, read_index
+from ituatmos.readers.suspect import treat_suspect
+from ituatmos.standards import p453
 
 _INDEXES = {".std": "station_list.txt", ".dat": "dst_std_lst.csv"}
 _DIMS = ("station", "month", "hour", "level")

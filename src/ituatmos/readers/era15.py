@@ -7,14 +7,14 @@ import xarray as xr
 from xarray.backends import BackendArray
 from xarray.core import indexing
 
-from .. import schema
-from ..catalog.entries import Entry
-from ..catalog.search import Files
-from ..errors import DataNotFoundError
-from . import era15_files
-from .era15_files import LATITUDES, LEVELS, LONGITUDES, MONTHS, Field
-from .matrices import read_matrix
-from .reading import Reading
+from ituatmos.catalog.entries import Entry
+from ituatmos.catalog.search import Files
+from ituatmos.core import schema
+from ituatmos.core.errors import DataNotFoundError
+from ituatmos.readers import era15_files
+from ituatmos.readers.era15_files import LATITUDES, LEVELS, LONGITUDES, MONTHS, Field
+from ituatmos.readers.matrices import read_matrix
+from ituatmos.readers.reading import Reading
 
 _HOURS = (0, 6, 12, 18)
 _PREFIXES = {"pressure": "pres", "temperature": "temp", "vapour_density": "vapd"}

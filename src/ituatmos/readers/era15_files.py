@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import DataNotFoundError, FormatError
-from ..standards.arrays import Indices
+from ituatmos.core.errors import DataNotFoundError, FormatError
+from ituatmos.core.types import Indices
 
 LATITUDES, LONGITUDES, LEVELS, MONTHS = 121, 241, 32, 12
 RECORD_BYTES = LEVELS * MONTHS * 4

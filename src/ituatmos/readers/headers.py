@@ -5,8 +5,8 @@ import io
 import re
 from dataclasses import dataclass
 
-from . import cells
-from .text import Text
+from ituatmos.readers import cells
+from ituatmos.readers.text import Text
 
 _SPELLINGS = {
     "code": "wmo wmocode wmon wmoid wmonumber wmono code stationcode stationid кодвмо 世界气象组织代码",

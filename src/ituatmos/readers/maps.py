@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from .. import schema
-from ..catalog.entries import Entry, entries, map_file_names
-from ..catalog.search import Files, PathLike, existing
-from ..errors import DataNotFoundError, FormatError
-from ..standards.arrays import Floats, as_floats
-from .matrices import read_matrix
-from .reading import Reading
+from ituatmos.catalog.entries import Entry, entries, map_file_names
+from ituatmos.catalog.search import Files, existing
+from ituatmos.core import schema
+from ituatmos.core.checks import as_floats
+from ituatmos.core.errors import DataNotFoundError, FormatError
+from ituatmos.core.types import Floats, PathLike
+from ituatmos.readers.matrices import read_matrix
+from ituatmos.readers.reading import Reading
 
 _USUAL_GRID = {"lat": (90, -90), "lon": (0, 360)}
 _AXES = ("lat", "lon")

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ..standards.arrays import Floats
-from . import cells
-from .text import Text, read_text
+from ituatmos.core.types import Floats
+from ituatmos.readers import cells
+from ituatmos.readers.text import Text, read_text
 
 
 def read_matrix(path: Path) -> Floats:

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import xarray as xr
 
-from ..errors import FormatError
-from ..schema import FORMAT_VERSION, FORMAT_VERSION_ATTRIBUTE
+from ituatmos.core.errors import FormatError
+from ituatmos.core.schema import FORMAT_VERSION, FORMAT_VERSION_ATTRIBUTE
 
 
 def read_netcdf(path: Path) -> xr.Dataset:

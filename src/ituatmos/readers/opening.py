@@ -6,13 +6,13 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
-from ..catalog import cache, search
-from ..catalog.entries import entries, lookup
-from ..catalog.search import PathLike
-from .backend import ItuAtmosBackend
-from .dispatch import read_files
-from .netcdf import read_netcdf
-from .suspect import treat_suspect
+from ituatmos.catalog import cache, search
+from ituatmos.catalog.entries import entries, lookup
+from ituatmos.core.types import PathLike
+from ituatmos.readers.backend import ItuAtmosBackend
+from ituatmos.readers.dispatch import read_files
+from ituatmos.readers.netcdf import read_netcdf
+from ituatmos.readers.suspect import treat_suspect
 
 
 def datasets() -> pd.DataFrame:
@@ -31,7 +31,7 @@ def fetch(name: str, *, source: PathLike | None = None, force: bool = False) -> 
 
     `source` is a zip or folder got by hand, to take in instead of downloading. `force` downloads again.
     """
-    from ..catalog.acquire import acquire
+    from ituatmos.catalog.acquire import acquire
 
     entry = lookup(name)
     return acquire(entry, lambda files: read_files(entry, files).missing, source, force)

@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from .. import schema
-from . import cells, headers
-from .text import Text, read_text
+from ituatmos.core import schema
+from ituatmos.readers import cells, headers
+from ituatmos.readers.text import Text, read_text
 
 _ANGLE = re.compile(
     r"(?P<before>[NSEW])?\s*(?P<degrees>[-+0-9.,]+)\s*(?:[°º]\s*"

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from ..stations import station_code
-from . import cells, headers
-from .text import Text, read_text
+from ituatmos.core.station_codes import station_code
+from ituatmos.readers import cells, headers
+from ituatmos.readers.text import Text, read_text
 
 _NUMBER = r"[-+]?[0-9]*[.,]?[0-9]+"
 _HEIGHT = rf"[-+]?[0-9](?: [0-9]{{3}})|{_NUMBER}"

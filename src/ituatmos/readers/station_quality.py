@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..schema import PHYSICAL_RANGES
-from ..standards import gjb1655
-from ..standards.arrays import Floats
+from ituatmos.core.schema import PHYSICAL_RANGES
+from ituatmos.core.types import Floats
+from ituatmos.standards import gjb1655
 
 Mask = NDArray[np.bool_]
 

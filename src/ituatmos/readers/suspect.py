@@ -2,9 +2,9 @@
 
 import xarray as xr
 
-from ..schema import Quality, flagged
-from ..standards.arrays import check_choice
-from .station_quality import HYDROSTATIC_TOLERANCE
+from ituatmos.core.checks import check_choice
+from ituatmos.core.schema import Quality, flagged
+from ituatmos.readers.station_quality import HYDROSTATIC_TOLERANCE
 
 
 def treat_suspect(dataset: xr.Dataset, suspect: str) -> xr.Dataset:

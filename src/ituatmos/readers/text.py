@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..errors import DataNotFoundError, FormatError, warn
+from ituatmos.core.errors import DataNotFoundError, FormatError, warn
 
 MAX_TEXT_BYTES = 64 * 2**20
 

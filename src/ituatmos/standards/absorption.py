@@ -5,8 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from . import p676_lines
-from .arrays import Floats, blocks
+from ituatmos.core.slabs import blocks
+from ituatmos.core.types import Floats
+from ituatmos.standards import p676_lines
 
 _POINTS_PER_BLOCK = 8192
 

@@ -4,8 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from . import annex1_profiles, us1976
-from .arrays import Floats, Indices, as_floats, blocks, check_choice, kilometres, latitudes, months
+from ituatmos.core.checks import as_floats, check_choice, kilometres, latitudes, months
+from ituatmos.core.slabs import blocks
+from ituatmos.core.types import Floats, Indices
+from ituatmos.standards import annex1_profiles, us1976
 
 MODELS = ("global", *annex1_profiles.PROFILES[6])
 LOWEST, HIGHEST = -0.5, 100.0

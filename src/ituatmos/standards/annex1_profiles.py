@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Floats
+from ituatmos.core.types import Floats
 
 
 class Piece(NamedTuple):

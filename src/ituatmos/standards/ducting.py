@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from .arrays import Floats, blocks
+from ituatmos.core.slabs import blocks
+from ituatmos.core.types import Floats
 
 
 def find_ducts(height: Floats, modified: Floats) -> dict[str, Floats]:

@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .arrays import Floats
+from ituatmos.core.types import Floats
 
 _ITERATIONS = 25
 _SLACK = 1e-6

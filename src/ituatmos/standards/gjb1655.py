@@ -10,20 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from . import saturation
-from .arrays import (
-    Floats,
-    Values,
-    as_floats,
-    check_choice,
-    elementwise,
-    hectopascals,
-    kelvin,
-    kilometres,
-    latitudes,
-    within,
-)
-from .p453 import refractivity_from_vapour_pressure, vapour_pressure_from_vapour_density
+from ituatmos.core.checks import as_floats, check_choice, hectopascals, kelvin, kilometres, latitudes, within
+from ituatmos.core.elementwise import elementwise
+from ituatmos.core.types import Floats, Values
+from ituatmos.standards import saturation
+from ituatmos.standards.p453 import refractivity_from_vapour_pressure, vapour_pressure_from_vapour_density
 
 __all__ = [
     "REGIONS",

@@ -5,9 +5,11 @@ Heights are geometric km from -5 to 1000, pressures hPa, temperatures K; all els
 
 import numpy as np
 
-from . import thermosphere, us1976
-from .arrays import Floats, Values, as_floats, elementwise, hectopascals, kelvin, kilometres
-from .us1976 import (
+from ituatmos.core.checks import as_floats, hectopascals, kelvin, kilometres
+from ituatmos.core.elementwise import elementwise
+from ituatmos.core.types import Floats, Values
+from ituatmos.standards import thermosphere, us1976
+from ituatmos.standards.us1976 import (
     altitude_from_geopotential_height,
     geopotential_height_from_altitude,
     gravity_from_altitude,

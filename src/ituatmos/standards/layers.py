@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Floats, Indices
+from ituatmos.core.types import Floats, Indices
 
 _GROWTH = 0.01
 _FIRST_THICKNESS = 1e-4

@@ -6,8 +6,10 @@ density g/m³, relative humidity %, heights km, refractivity N-units and gradien
 
 import numpy as np
 
-from . import saturation
-from .arrays import Floats, Values, as_floats, check_choice, elementwise, hectopascals, kelvin, within
+from ituatmos.core.checks import as_floats, check_choice, hectopascals, kelvin, within
+from ituatmos.core.elementwise import elementwise
+from ituatmos.core.types import Floats, Values
+from ituatmos.standards import saturation
 
 __all__ = [
     "delta_n_from_refractivity",

@@ -8,9 +8,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from . import absorption
-from .arrays import Floats, Values, elementwise, hectopascals, kelvin, within
-from .p453 import vapour_pressure_from_vapour_density
+from ituatmos.core.checks import hectopascals, kelvin, within
+from ituatmos.core.elementwise import elementwise
+from ituatmos.core.types import Floats, Values
+from ituatmos.standards import absorption
+from ituatmos.standards.p453 import vapour_pressure_from_vapour_density
 
 __all__ = [
     "oxygen_specific_attenuation_from_frequency",

@@ -6,11 +6,13 @@ Choose a `model` by name (the default is "global"), or give `lat` with `month` o
 
 import numpy as np
 
-from . import annex1
-from .annex1 import MODELS
-from .arrays import Floats, Values, elementwise, kilometres
-from .iso2533 import density_from_pressure
-from .us1976 import altitude_from_geopotential_height, geopotential_height_from_altitude
+from ituatmos.core.checks import kilometres
+from ituatmos.core.elementwise import elementwise
+from ituatmos.core.types import Floats, Values
+from ituatmos.standards import annex1
+from ituatmos.standards.annex1 import MODELS
+from ituatmos.standards.iso2533 import density_from_pressure
+from ituatmos.standards.us1976 import altitude_from_geopotential_height, geopotential_height_from_altitude
 
 __all__ = [
     "MODELS",

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Floats
-from .layers import Points
+from ituatmos.core.types import Floats
+from ituatmos.standards.layers import Points
 
 EARTH_RADIUS = 6371.0
 

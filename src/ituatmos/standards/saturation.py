@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Floats, check_choice
+from ituatmos.core.checks import check_choice
+from ituatmos.core.types import Floats
 
 ZERO_CELSIUS = 273.15
 PHASES = ("water", "ice", "auto")

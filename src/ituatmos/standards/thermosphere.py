@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from . import us1976
-from .arrays import Floats
+from ituatmos.core.types import Floats
+from ituatmos.standards import us1976
 
 GAS_CONSTANT = 8314.32
 BOLTZMANN = 1.380622e-23

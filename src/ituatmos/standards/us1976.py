@@ -2,7 +2,9 @@
 
 import numpy as np
 
-from .arrays import Floats, Values, as_floats, elementwise
+from ituatmos.core.checks import as_floats
+from ituatmos.core.elementwise import elementwise
+from ituatmos.core.types import Floats, Values
 
 EARTH_RADIUS = 6356.766
 STANDARD_GRAVITY = 9.80665

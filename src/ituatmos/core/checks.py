@@ -1,20 +1,12 @@
-"""What all formulas share: checking arguments, and broadcasting over DataArrays."""
+"""Checking that an argument is a number in its range, or one of its choices."""
 
-import functools
-from collections.abc import Callable, Collection, Iterator
-from typing import Any, ParamSpec, TypeAlias
+from collections.abc import Collection
+from typing import Any
 
 import numpy as np
 import xarray as xr
-from numpy.typing import ArrayLike, NDArray
 
-Floats: TypeAlias = NDArray[np.float64]
-Indices: TypeAlias = NDArray[np.intp]
-Values: TypeAlias = ArrayLike | xr.DataArray
-P = ParamSpec("P")
-
-CACHE_BLOCK = 16_384
-"""Elements per step of a long calculation, so that its temporaries stay in the processor's cache."""
+from ituatmos.core.types import Floats
 
 
 def as_floats(values: Any, name: str) -> Floats:
@@ -78,38 +70,3 @@ def months(values: Any) -> Floats:
 def check_choice(name: str, value: Any, options: Collection[Any]) -> None:
     if not (value is None or np.isscalar(value)) or value not in options:
         raise ValueError(f"{name} must be one of {', '.join(map(repr, options))}; got {value!r}")
-
-
-def blocks(length: int, size: int = CACHE_BLOCK) -> Iterator[slice]:
-    size = max(size, 1)
-    return (slice(start, min(start + size, length)) for start in range(0, length, size))
-
-
-def elementwise(formula: Callable[P, Any]) -> Callable[P, Any]:
-    """Let a NumPy formula take DataArrays, which broadcast by name and stay lazy on dask."""
-
-    @functools.wraps(formula)
-    def wrapper(*args: P.args, **kwargs: P.kwargs) -> Any:
-        given: dict[Any, Any] = dict(enumerate(args)) | kwargs
-        if not any(isinstance(value, xr.DataArray) for value in given.values()):
-            return np.asarray(formula(*args, **kwargs))[()]
-        keys = [key for key, value in given.items() if isinstance(value, xr.DataArray) or np.ndim(value)]
-
-        def on_arrays(*arrays: Any) -> Any:
-            filled = given | dict(zip(keys, arrays, strict=True))
-            return formula(*(filled[i] for i in range(len(args))), **{key: filled[key] for key in kwargs})
-
-        result = xr.apply_ufunc(
-            on_arrays,
-            *(
-                given[key] if isinstance(given[key], xr.DataArray) else as_floats(given[key], "an argument")
-                for key in keys
-            ),
-            dask="parallelized",
-            output_dtypes=[np.float64],
-            keep_attrs=True,
-        )
-        result.name, result.attrs = None, {}
-        return result
-
-    return wrapper

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from .. import schema
-from ..standards.arrays import as_floats
+from ituatmos.core import schema
+from ituatmos.core.checks import as_floats
 
 
 def labelled(name: str, given: Any, values: Any, dim: str) -> xr.Variable:
