@@ -11,7 +11,7 @@ from pytest import approx
 
 import ituatmos as ia
 from ituatmos import p676
-from ituatmos.standards import layers, rays
+from ituatmos.standards.p676 import layers, rays
 
 # The windows, where errors in vapour count most, and the centres of lines, where the upper air does.
 HARD_FREQUENCIES = [

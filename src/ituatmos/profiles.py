@@ -11,7 +11,7 @@ from ituatmos.query import vertical
 from ituatmos.query.columns import Continuation
 from ituatmos.query.models import reference_atmosphere, standard_atmosphere
 from ituatmos.sources import select_columns
-from ituatmos.standards.annex1 import MODELS
+from ituatmos.standards.p835.annex1 import MODELS
 
 FORMULA_SOURCES = ("reference", "standard", *MODELS)
 

@@ -8,7 +8,7 @@ from typing import Any
 import click
 import numpy as np
 
-from ituatmos.standards.annex1 import MODELS
+from ituatmos.standards.p835.annex1 import MODELS
 
 Decorator = Callable[[Any], Any]
 _MOST_VALUES = 1_000_000

@@ -17,7 +17,7 @@ from ituatmos.query.point import at
 from ituatmos.readers.opening import open_source
 from ituatmos.readers.sites import read_sites
 from ituatmos.sources import select_columns
-from ituatmos.standards.annex1 import MODELS
+from ituatmos.standards.p835.annex1 import MODELS
 
 
 def place_from(flags: dict[str, Any]) -> tuple[dict[str, Any], xr.DataArray | None]:

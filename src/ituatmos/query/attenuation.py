@@ -17,7 +17,8 @@ from ituatmos.query.columns import Columns, Continuation, ModelColumns, column_i
 from ituatmos.query.columnwise import Arrays, Input, Job, Output
 from ituatmos.query.models import describe_model
 from ituatmos.query.paths import Air, Paths, height_argument
-from ituatmos.standards import absorption, annex1, rays
+from ituatmos.standards.p676 import line_sums, rays
+from ituatmos.standards.p835 import annex1
 
 _LOWEST_FAST_ELEVATION = 5.0
 _FREQUENCIES_PER_BLOCK = 256
@@ -152,8 +153,8 @@ def _trace(air: Air, frequency: Floats, elevation: Floats, exact: bool) -> Array
     dry = within(air.pressure - air.vapour_pressure, "pressure less vapour pressure", 0, np.inf, "hPa")
     precision = np.float64 if exact else np.float32
     for name, gas in (
-        ("oxygen_attenuation", absorption.oxygen),
-        ("vapour_attenuation", absorption.water_vapour),
+        ("oxygen_attenuation", line_sums.oxygen),
+        ("vapour_attenuation", line_sums.water_vapour),
     ):
         traced[name] = total = np.empty((*elevation.shape, frequency.size))
         for band in blocks(frequency.size, _FREQUENCIES_PER_BLOCK):

@@ -11,7 +11,8 @@ from ituatmos.core.schema import ORIGINS, STATE, Origin
 from ituatmos.core.types import Floats, Indices
 from ituatmos.query.columnwise import Arrays, Input, Job, Output, level_inputs, result_dataset, run, vertical_dim
 from ituatmos.query.levels import TOLERANCE, Levels, Series, rising
-from ituatmos.standards import annex1, p453
+from ituatmos.standards import p453
+from ituatmos.standards.p835 import annex1
 
 _LAPSE_RATE = 6.5
 _PRESSURE_EXPONENT = 34.1632 / _LAPSE_RATE

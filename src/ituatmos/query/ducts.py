@@ -7,7 +7,8 @@ from ituatmos.query import columnwise
 from ituatmos.query.columns import refractivity_of
 from ituatmos.query.columnwise import Arrays, Job, Output
 from ituatmos.query.levels import recorded
-from ituatmos.standards import ducting, p453
+from ituatmos.standards import p453
+from ituatmos.standards.p453 import ducting
 
 _FIGURES = (
     "surface_duct_strength",

@@ -11,7 +11,7 @@ from ituatmos.query import columnwise
 from ituatmos.query.columnwise import Arrays, Job, Output
 from ituatmos.query.gjb_models import MODELS, measured_inputs, measured_levels
 from ituatmos.query.levels import TOLERANCE
-from ituatmos.standards import fitting
+from ituatmos.standards.gjb1655 import least_squares
 
 
 def fit_refractivity(dataset: xr.Dataset, model: str) -> xr.Dataset:
@@ -27,24 +27,26 @@ def _fit(arrays: Arrays, model: str) -> Arrays:
     rise, surface = altitude - base, refractivity[:, :1]
     found: tuple[Floats, ...]
     if model == "linear":
-        found = surface, fitting.lapse(rise, refractivity)
+        found = surface, least_squares.lapse(rise, refractivity)
         altitude = np.where(rise <= 1 + TOLERANCE, altitude, np.nan)
     elif model == "exponential":
-        found = surface, fitting.decay(rise, refractivity, surface)
+        found = surface, least_squares.decay(rise, refractivity, surface)
     elif model == "piecewise":
-        lapse = fitting.lapse(rise, refractivity)
-        middle = fitting.decay(np.where((rise > 1) & (altitude <= 9), rise - 1, np.nan), refractivity, surface - lapse)
+        lapse = least_squares.lapse(rise, refractivity)
+        middle = least_squares.decay(
+            np.where((rise > 1) & (altitude <= 9), rise - 1, np.nan), refractivity, surface - lapse
+        )
         found = (
             surface,
             lapse,
             middle,
-            *fitting.free_decay(np.where(altitude > 9, altitude - 9, np.nan), refractivity),
+            *least_squares.free_decay(np.where(altitude > 9, altitude - 9, np.nan), refractivity),
         )
     else:
         terms = dry, refractivity - dry
         found = (
             *(term[:, :1] for term in terms),
-            *(base + fitting.hopfield_depth(rise, term) for term in terms),
+            *(base + least_squares.hopfield_depth(rise, term) for term in terms),
         )
 
     formula, names = MODELS[model]

@@ -12,7 +12,8 @@ from ituatmos.query import columnwise
 from ituatmos.query.columns import Columns, Continuation, column_inputs, refractivity_of
 from ituatmos.query.columnwise import Arrays, Input, Job, Output
 from ituatmos.query.paths import Paths, height_argument
-from ituatmos.standards import annex1, us1976
+from ituatmos.standards.iso2533 import us1976
+from ituatmos.standards.p835 import annex1
 
 _FIGURES = (
     "integrated_water_vapour",

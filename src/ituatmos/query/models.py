@@ -8,7 +8,9 @@ import xarray as xr
 from ituatmos.core import arguments, schema
 from ituatmos.core.checks import as_floats, hectopascals, latitudes, months
 from ituatmos.query.vertical import altitude_argument
-from ituatmos.standards import annex1, iso2533, p453, us1976
+from ituatmos.standards import iso2533, p453
+from ituatmos.standards.iso2533 import us1976
+from ituatmos.standards.p835 import annex1
 
 
 def reference_atmosphere(

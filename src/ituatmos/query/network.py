@@ -10,7 +10,7 @@ from ituatmos.core.checks import as_floats, latitudes
 from ituatmos.core.slabs import blocks
 from ituatmos.core.station_codes import station_code
 from ituatmos.core.types import Floats, Indices
-from ituatmos.standards.rays import EARTH_RADIUS
+from ituatmos.standards.p676.rays import EARTH_RADIUS
 
 BOX_ATTRIBUTE = "station_box"
 """South, north, west and east of each box that a network was cut to, end to end."""

@@ -10,8 +10,9 @@ from ituatmos.core.checks import kilometres
 from ituatmos.core.types import Floats, Indices
 from ituatmos.query.columns import Columns, ModelColumns
 from ituatmos.query.levels import TOLERANCE
-from ituatmos.standards import annex1, p453
-from ituatmos.standards.layers import Layers, Points
+from ituatmos.standards import p453
+from ituatmos.standards.p676.layers import Layers, Points
+from ituatmos.standards.p835 import annex1
 
 
 def height_argument(name: str, given: Any) -> xr.Variable:

@@ -11,7 +11,7 @@ from ituatmos.core import arguments, schema
 from ituatmos.core.checks import as_floats, hectopascals, kelvin, kilometres, latitudes, months, within
 from ituatmos.core.types import Floats
 from ituatmos.standards import gjb1655, iso2533, p453
-from ituatmos.standards.saturation import ZERO_CELSIUS
+from ituatmos.standards.p453.saturation import ZERO_CELSIUS
 
 _LEAST_SEA_LEVEL_PRESSURE = 980.0
 

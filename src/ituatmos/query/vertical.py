@@ -14,7 +14,7 @@ from ituatmos.core.types import Floats
 from ituatmos.query import columnwise
 from ituatmos.query.columns import Columns, Continuation, column_inputs
 from ituatmos.query.columnwise import Arrays, Job, Output
-from ituatmos.standards import annex1
+from ituatmos.standards.p835 import annex1
 
 
 def default_altitudes() -> Floats:

@@ -1,1 +1,1 @@
-"""Formulas on NumPy arrays, by standard. Nothing here touches a file or a Dataset."""
+"""What does the text say? Formulas on NumPy arrays, one folder per standard. No files, no Datasets."""

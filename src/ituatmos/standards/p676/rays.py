@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ituatmos.core.types import Floats
-from ituatmos.standards.layers import Points
+from ituatmos.standards.p676.layers import Points
 
 EARTH_RADIUS = 6371.0
 

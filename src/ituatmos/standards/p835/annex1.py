@@ -7,9 +7,10 @@ import numpy as np
 from ituatmos.core.checks import as_floats, check_choice, kilometres, latitudes, months
 from ituatmos.core.slabs import blocks
 from ituatmos.core.types import Floats, Indices
-from ituatmos.standards import annex1_profiles, us1976
+from ituatmos.standards.iso2533 import us1976
+from ituatmos.standards.p835 import seasonal_profiles
 
-MODELS = ("global", *annex1_profiles.PROFILES[6])
+MODELS = ("global", *seasonal_profiles.PROFILES[6])
 LOWEST, HIGHEST = -0.5, 100.0
 """The text starts at sea level. Its lowest formulas are continued for the stations that stand below."""
 
@@ -32,7 +33,7 @@ def _global(altitude: Floats) -> tuple[Floats, Floats, Floats]:
 
 
 def check_edition(edition: int) -> None:
-    check_choice("edition (of P.835)", edition, annex1_profiles.PROFILES)
+    check_choice("edition (of P.835)", edition, seasonal_profiles.PROFILES)
 
 
 def model_state(model: str, altitude: Floats, edition: int) -> Floats:
@@ -43,7 +44,7 @@ def model_state(model: str, altitude: Floats, edition: int) -> Floats:
         state[0, block], state[1, block], state[2, block] = (
             _global(flat[block])
             if model == "global"
-            else annex1_profiles.evaluate(annex1_profiles.PROFILES[edition][model], flat[block])
+            else seasonal_profiles.evaluate(seasonal_profiles.PROFILES[edition][model], flat[block])
         )
     return state.reshape(3, *altitude.shape)
 
@@ -87,7 +88,7 @@ def mixed_state(weights: Floats, rows: Indices, altitude: Floats, edition: int) 
 
 def joints(weights: Floats) -> Floats:
     """For each row of weights, the heights at which its formulas change, padded with NaN."""
-    by_model = [_GLOBAL_JOINTS, *map(annex1_profiles.joints, annex1_profiles.PROFILES[6].values())]
+    by_model = [_GLOBAL_JOINTS, *map(seasonal_profiles.joints, seasonal_profiles.PROFILES[6].values())]
     parts = [
         np.where(shares[:, None] > 0, heights, np.nan)
         for heights, shares in zip(by_model, weights.T, strict=True)

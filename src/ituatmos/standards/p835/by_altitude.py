@@ -1,28 +1,12 @@
-"""ITU-R P.835 Annex 1: the reference atmospheres, from -0.5 to 100 km of geometric height.
-
-Choose a `model` by name (the default is "global"), or give `lat` with `month` or `season`.
-`edition=7` interpolates in latitude between profiles that stand at 15°, 45° and 60°.
-"""
+"""Each quantity of Annex 1 at a height, as formulas that broadcast."""
 
 import numpy as np
 
 from ituatmos.core.checks import kilometres
 from ituatmos.core.elementwise import elementwise
 from ituatmos.core.types import Floats, Values
-from ituatmos.standards import annex1
-from ituatmos.standards.annex1 import MODELS
 from ituatmos.standards.iso2533 import density_from_pressure
-from ituatmos.standards.us1976 import altitude_from_geopotential_height, geopotential_height_from_altitude
-
-__all__ = [
-    "MODELS",
-    "altitude_from_geopotential_height",
-    "dry_density_from_altitude",
-    "geopotential_height_from_altitude",
-    "pressure_from_altitude",
-    "temperature_from_altitude",
-    "vapour_density_from_altitude",
-]
+from ituatmos.standards.p835 import annex1
 
 
 @elementwise

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ituatmos.core.types import Floats
-from ituatmos.standards import us1976
+from ituatmos.standards.iso2533 import us1976
 
 GAS_CONSTANT = 8314.32
 BOLTZMANN = 1.380622e-23

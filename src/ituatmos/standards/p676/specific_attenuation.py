@@ -1,8 +1,4 @@
-"""ITU-R P.676-13 Annex 1: specific attenuation (dB/km) from 1 to 1000 GHz, line by line.
-
-`pressure` is total, as everywhere in the package. The Recommendation's p is the dry pressure:
-add the vapour pressure to it first.
-"""
+"""Annex 1: the specific attenuation of air, as formulas that broadcast."""
 
 from collections.abc import Callable
 
@@ -11,14 +7,8 @@ import numpy as np
 from ituatmos.core.checks import hectopascals, kelvin, within
 from ituatmos.core.elementwise import elementwise
 from ituatmos.core.types import Floats, Values
-from ituatmos.standards import absorption
 from ituatmos.standards.p453 import vapour_pressure_from_vapour_density
-
-__all__ = [
-    "oxygen_specific_attenuation_from_frequency",
-    "specific_attenuation_from_frequency",
-    "vapour_specific_attenuation_from_frequency",
-]
+from ituatmos.standards.p676 import line_sums
 
 
 def _attenuation(
@@ -36,7 +26,7 @@ def oxygen_specific_attenuation_from_frequency(
     frequency: Values, vapour_density: Values, temperature: Values, pressure: Values
 ) -> Floats:
     """The 44 oxygen lines and the dry continuum (dB/km). GHz, g/m³, K and total hPa."""
-    return _attenuation(absorption.oxygen, frequency, vapour_density, temperature, pressure)
+    return _attenuation(line_sums.oxygen, frequency, vapour_density, temperature, pressure)
 
 
 @elementwise
@@ -44,7 +34,7 @@ def vapour_specific_attenuation_from_frequency(
     frequency: Values, vapour_density: Values, temperature: Values, pressure: Values
 ) -> Floats:
     """The 35 water vapour lines (dB/km). GHz, g/m³, K and total hPa."""
-    return _attenuation(absorption.water_vapour, frequency, vapour_density, temperature, pressure)
+    return _attenuation(line_sums.water_vapour, frequency, vapour_density, temperature, pressure)
 
 
 @elementwise

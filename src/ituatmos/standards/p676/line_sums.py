@@ -7,7 +7,7 @@ import numpy as np
 
 from ituatmos.core.slabs import blocks
 from ituatmos.core.types import Floats
-from ituatmos.standards import p676_lines
+from ituatmos.standards.p676 import line_tables
 
 _POINTS_PER_BLOCK = 8192
 
@@ -97,7 +97,7 @@ def oxygen(frequency: Floats, dry: Floats, vapour: Floats, temperature: Floats, 
     The air is 1-D. `frequency` is (frequencies, 1), or (1, points) for one frequency per point.
     """
     theta = 300 / temperature
-    lines = _sum_lines(p676_lines.OXYGEN, _oxygen_lines, frequency, (dry, vapour, theta), dtype)
+    lines = _sum_lines(line_tables.OXYGEN, _oxygen_lines, frequency, (dry, vapour, theta), dtype)
     debye_width = 5.6e-4 * (dry + vapour) * theta**0.8
     debye = 6.14e-5 * debye_width / (debye_width**2 + frequency**2)
     nitrogen = 1.4e-12 * dry * theta**1.5 / (1 + 1.9e-5 * frequency**1.5)
@@ -113,6 +113,6 @@ def water_vapour(
     if frequency.shape[1] > 1:
         frequency = frequency[:, moist]
     air = (dry[moist], vapour[moist], 300 / temperature[moist])
-    lines = _sum_lines(p676_lines.WATER_VAPOUR, _vapour_lines, frequency, air, dtype)
+    lines = _sum_lines(line_tables.WATER_VAPOUR, _vapour_lines, frequency, air, dtype)
     attenuation[:, moist] = 0.1820 * frequency * lines
     return attenuation

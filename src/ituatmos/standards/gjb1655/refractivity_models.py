@@ -1,37 +1,14 @@
-"""GJB 1655A-2024: humidity, heights and refractivity models for refraction correction up to 60 km.
-
-Units as in `p453`. A `lapse` (the standard's ΔN) is positive where refractivity falls with height.
-A parameter left out takes the mean that the standard gives for `region`, "global" or "china".
-The reference profiles of §7 are `p835` with `edition=7`.
-"""
+"""The standard's four models of refractivity against height, and their mean parameters."""
 
 from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
 
-from ituatmos.core.checks import as_floats, check_choice, hectopascals, kelvin, kilometres, latitudes, within
+from ituatmos.core.checks import as_floats, check_choice, kelvin, kilometres
 from ituatmos.core.elementwise import elementwise
 from ituatmos.core.types import Floats, Values
-from ituatmos.standards import saturation
-from ituatmos.standards.p453 import refractivity_from_vapour_pressure, vapour_pressure_from_vapour_density
-
-__all__ = [
-    "REGIONS",
-    "gravity_from_latitude",
-    "hopfield_dry_top_from_temperature",
-    "refractivity_from_exponential_model",
-    "refractivity_from_hopfield_model",
-    "refractivity_from_linear_model",
-    "refractivity_from_piecewise_model",
-    "refractivity_from_vapour_pressure",
-    "saturation_pressure_from_temperature",
-    "sea_level_refractivity_from_surface",
-    "thickness_from_pressure",
-    "vapour_pressure_from_dewpoint",
-    "vapour_pressure_from_relative_humidity",
-    "vapour_pressure_from_vapour_density",
-]
+from ituatmos.standards.p453 import saturation
 
 
 class _Means(NamedTuple):
@@ -50,8 +27,6 @@ REGIONS = MappingProxyType({
 })  # fmt: skip
 """The statistical means of §6. The global `middle_decay` comes from equation 14."""
 
-_ENHANCEMENT = saturation.Enhancement(water=(7.2, 0.00320, 5.9e-6), ice=(2.2, 0.00382, 6.4e-6))
-
 
 def _parameter(value: Values | None, region: str, name: str) -> Floats:
     check_choice("region", region, REGIONS)
@@ -62,55 +37,6 @@ def _heights(altitude: Values, base_altitude: Values) -> tuple[Floats, Floats]:
     """Both as floats, with NaN for a height under the ground."""
     altitude, base = kilometres(altitude, -0.5, 60), kilometres(base_altitude, -0.5, 8, "base_altitude")
     return np.where(altitude >= base, altitude, np.nan), base
-
-
-@elementwise
-def vapour_pressure_from_dewpoint(
-    dewpoint: Values, temperature: Values, pressure: Values, *, phase: str = "auto"
-) -> Floats:
-    """Vapour pressure (hPa), equation 7. As Table 1 notes, "auto" takes ice where the air is below 0 °C."""
-    temperature = kelvin(temperature)
-    factor = saturation.enhancement_factor(temperature, hectopascals(pressure), phase, _ENHANCEMENT)
-    return factor * saturation.pure_saturation_pressure(kelvin(dewpoint, "dewpoint"), phase, temperature)
-
-
-@elementwise
-def saturation_pressure_from_temperature(temperature: Values, pressure: Values, *, phase: str = "auto") -> Floats:
-    """Saturation vapour pressure (hPa), equations 4 to 6."""
-    return vapour_pressure_from_dewpoint(temperature, temperature, pressure, phase=phase)
-
-
-@elementwise
-def vapour_pressure_from_relative_humidity(
-    relative_humidity: Values, temperature: Values, pressure: Values, *, phase: str = "auto"
-) -> Floats:
-    """Vapour pressure (hPa), equation 3."""
-    saturated = saturation_pressure_from_temperature(temperature, pressure, phase=phase)
-    return within(relative_humidity, "relative_humidity", 0, np.inf, "%") * saturated / 100
-
-
-@elementwise
-def gravity_from_latitude(lat: Values, surface_altitude: Values = 0.0) -> Floats:
-    """Mean gravity (m/s²) of the column above a place, equation 10."""
-    height = kilometres(surface_altitude, -0.5, 60, "surface_altitude")
-    return 9.784 * (1 - 0.00266 * np.cos(2 * np.radians(latitudes(lat))) - 0.00028 * height)
-
-
-@elementwise
-def thickness_from_pressure(
-    lower_pressure: Values,
-    upper_pressure: Values,
-    temperature: Values,
-    vapour_pressure: Values = 0.0,
-    *,
-    lat: Values = 45.0,
-    surface_altitude: Values = 0.0,
-) -> Floats:
-    """Thickness (km) of a layer from its mean temperature and vapour pressure, equation 9."""
-    lower, upper = hectopascals(lower_pressure), hectopascals(upper_pressure)
-    moisture = 1 + 0.378 * hectopascals(vapour_pressure, "vapour_pressure") / ((lower + upper) / 2)
-    gravity = gravity_from_latitude(lat, surface_altitude)
-    return 0.287054 / gravity * kelvin(temperature) * moisture * np.log(lower / upper)
 
 
 @elementwise

@@ -1,0 +1,35 @@
+"""Vapour pressure, with the standard's own enhancement factor."""
+
+import numpy as np
+
+from ituatmos.core.checks import hectopascals, kelvin, within
+from ituatmos.core.elementwise import elementwise
+from ituatmos.core.types import Floats, Values
+from ituatmos.standards.p453 import saturation
+
+_ENHANCEMENT = saturation.Enhancement(water=(7.2, 0.00320, 5.9e-6), ice=(2.2, 0.00382, 6.4e-6))
+
+
+@elementwise
+def vapour_pressure_from_dewpoint(
+    dewpoint: Values, temperature: Values, pressure: Values, *, phase: str = "auto"
+) -> Floats:
+    """Vapour pressure (hPa), equation 7. As Table 1 notes, "auto" takes ice where the air is below 0 °C."""
+    temperature = kelvin(temperature)
+    factor = saturation.enhancement_factor(temperature, hectopascals(pressure), phase, _ENHANCEMENT)
+    return factor * saturation.pure_saturation_pressure(kelvin(dewpoint, "dewpoint"), phase, temperature)
+
+
+@elementwise
+def saturation_pressure_from_temperature(temperature: Values, pressure: Values, *, phase: str = "auto") -> Floats:
+    """Saturation vapour pressure (hPa), equations 4 to 6."""
+    return vapour_pressure_from_dewpoint(temperature, temperature, pressure, phase=phase)
+
+
+@elementwise
+def vapour_pressure_from_relative_humidity(
+    relative_humidity: Values, temperature: Values, pressure: Values, *, phase: str = "auto"
+) -> Floats:
+    """Vapour pressure (hPa), equation 3."""
+    saturated = saturation_pressure_from_temperature(temperature, pressure, phase=phase)
+    return within(relative_humidity, "relative_humidity", 0, np.inf, "%") * saturated / 100
