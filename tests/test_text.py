@@ -13,8 +13,8 @@ from pytest import approx
 
 import ituatmos as ia
 import writers
-from ituatmos.readers.sites import read_sites
-from ituatmos.readers.text import MAX_TEXT_BYTES
+from ituatmos.readers.site_list import read_sites
+from ituatmos.readers.text.decoding import MAX_TEXT_BYTES
 
 BLOCKS = {(10, 12): writers.synthetic_rows(levels=6), (1, 0): writers.synthetic_rows(levels=6)}
 CLEAN = {

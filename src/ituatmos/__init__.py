@@ -11,7 +11,7 @@ from ituatmos.query.attenuation import slant_path
 from ituatmos.query.models import reference_atmosphere, standard_atmosphere
 from ituatmos.query.refractivity import refractivity_profile
 from ituatmos.query.soundings import sounding
-from ituatmos.readers.maps import open_map
+from ituatmos.readers.maps.dataset import open_map
 from ituatmos.readers.opening import datasets, fetch, open_dataset
 from ituatmos.standards import gjb1655, iso2533, p453, p676, p835
 from ituatmos.verification import verify

@@ -1,1 +1,1 @@
-"""From catalog.yaml to verified files on disk."""
+"""Where are the files? From catalog.yaml to verified files on disk."""

@@ -15,7 +15,7 @@ from ituatmos.query.attenuation import slant_path
 from ituatmos.query.columns import lowest_level
 from ituatmos.query.point import at
 from ituatmos.readers.opening import open_source
-from ituatmos.readers.sites import read_sites
+from ituatmos.readers.site_list import read_sites
 from ituatmos.sources import select_columns
 from ituatmos.standards.p835.annex1 import MODELS
 

@@ -1,1 +1,1 @@
-"""From files to Datasets, one module per format."""
+"""What is in the files? From files to Datasets, one folder or module per format."""

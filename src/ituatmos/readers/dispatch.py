@@ -8,7 +8,9 @@ from typing import Any
 from ituatmos.catalog import cache, search
 from ituatmos.catalog.entries import SYNTHETIC_MARKER, Entry
 from ituatmos.catalog.search import Files
-from ituatmos.readers import dst_std, era15, maps
+from ituatmos.readers.dst_std import dataset as dst_std
+from ituatmos.readers.era15 import dataset as era15
+from ituatmos.readers.maps import dataset as maps
 from ituatmos.readers.reading import Reading
 
 _READERS: dict[str, Callable[..., Reading]] = {

@@ -4,7 +4,7 @@ import xarray as xr
 
 from ituatmos.core.checks import check_choice
 from ituatmos.core.schema import Quality, flagged
-from ituatmos.readers.station_quality import HYDROSTATIC_TOLERANCE
+from ituatmos.readers.dst_std.screening import HYDROSTATIC_TOLERANCE
 
 
 def treat_suspect(dataset: xr.Dataset, suspect: str) -> xr.Dataset:

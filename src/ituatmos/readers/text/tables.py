@@ -1,12 +1,12 @@
-"""The one text layer, concluded: tables whose header names the columns, in their usual spellings."""
+"""Tables whose header names the columns, in their usual spellings."""
 
 import csv
 import io
 import re
 from dataclasses import dataclass
 
-from ituatmos.readers import cells
-from ituatmos.readers.text import Text
+from ituatmos.readers.text import cells
+from ituatmos.readers.text.decoding import Text
 
 _SPELLINGS = {
     "code": "wmo wmocode wmon wmoid wmonumber wmono code stationcode stationid кодвмо 世界气象组织代码",

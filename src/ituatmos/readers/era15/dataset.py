@@ -11,10 +11,9 @@ from ituatmos.catalog.entries import Entry
 from ituatmos.catalog.search import Files
 from ituatmos.core import schema
 from ituatmos.core.errors import DataNotFoundError
-from ituatmos.readers import era15_files
-from ituatmos.readers.era15_files import LATITUDES, LEVELS, LONGITUDES, MONTHS, Field
-from ituatmos.readers.matrices import read_matrix
+from ituatmos.readers.era15.records import LATITUDES, LEVELS, LONGITUDES, MONTHS, Field, probe, runs_downward
 from ituatmos.readers.reading import Reading
+from ituatmos.readers.text.matrices import read_matrix
 
 _HOURS = (0, 6, 12, 18)
 _PREFIXES = {"pressure": "pres", "temperature": "temp", "vapour_density": "vapd"}
@@ -73,8 +72,8 @@ def read(entry: Entry, files: Files) -> Reading:
             f"{', '.join(lacking)} missing from {next(iter(files.values())).parent}. ERA15 needs {_HEIGHTS} "
             "and, for each hour, its pres, temp and vapd files. Unpack the whole supplement there."
         )
-    probes = {name: era15_files.probe(files[name]) for name in needed}
-    downward = era15_files.runs_downward(files[_HEIGHTS], probes[_HEIGHTS])
+    probes = {name: probe(files[name]) for name in needed}
+    downward = runs_downward(files[_HEIGHTS], probes[_HEIGHTS])
 
     fields = {
         variable: Field(tuple(files[_name(prefix, hour)] for hour in hours), downward)

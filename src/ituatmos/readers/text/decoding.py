@@ -1,4 +1,4 @@
-"""The one text layer: from bytes, however they were saved, to lines."""
+"""From bytes, however they were saved, to lines."""
 
 import codecs
 import re

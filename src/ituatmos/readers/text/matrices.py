@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from ituatmos.core.types import Floats
-from ituatmos.readers import cells
-from ituatmos.readers.text import Text, read_text
+from ituatmos.readers.text import cells
+from ituatmos.readers.text.decoding import Text, read_text
 
 
 def read_matrix(path: Path) -> Floats:

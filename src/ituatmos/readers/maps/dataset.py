@@ -12,8 +12,8 @@ from ituatmos.core import schema
 from ituatmos.core.checks import as_floats
 from ituatmos.core.errors import DataNotFoundError, FormatError
 from ituatmos.core.types import Floats, PathLike
-from ituatmos.readers.matrices import read_matrix
 from ituatmos.readers.reading import Reading
+from ituatmos.readers.text.matrices import read_matrix
 
 _USUAL_GRID = {"lat": (90, -90), "lon": (0, 360)}
 _AXES = ("lat", "lon")

@@ -1,4 +1,4 @@
-"""The one text layer, continued: from lines to cells, and from cells to numbers."""
+"""From lines to cells, and from cells to numbers."""
 
 import csv
 import itertools

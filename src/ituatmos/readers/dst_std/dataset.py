@@ -14,10 +14,10 @@ from ituatmos.core.checks import check_choice
 from ituatmos.core.errors import DataNotFoundError, FormatError
 from ituatmos.core.schema import Quality
 from ituatmos.core.station_codes import station_codes
-from ituatmos.readers import station_quality
+from ituatmos.readers.dst_std import screening
+from ituatmos.readers.dst_std.station_file import StationFile, read_station_file
+from ituatmos.readers.dst_std.station_index import Station, read_index
 from ituatmos.readers.reading import Reading
-from ituatmos.readers.station_blocks import StationFile, read_station_file
-from ituatmos.readers.station_index import Station, read_index
 from ituatmos.readers.suspect import treat_suspect
 from ituatmos.standards import p453
 
@@ -137,7 +137,7 @@ class _Blocks:
         self._altitude = np.where(is_std & (self._z == 0), self._ground, self._z)
         self._quality = np.zeros(self._z.shape, dtype=np.int8)
 
-    def _flag(self, rows: station_quality.Mask, flag: Quality, *, mask: bool = True) -> None:
+    def _flag(self, rows: screening.Mask, flag: Quality, *, mask: bool = True) -> None:
         self._quality[rows] |= np.int8(flag)
         if mask:
             for values in (self._pressure, self._z, self._altitude, self._temperature, self._humidity):
@@ -146,23 +146,23 @@ class _Blocks:
     def screen(self) -> None:
         column = (self._pressure, self._altitude, self._temperature)
         unreadable = np.isnan(self._pressure) | np.isnan(self._z)
-        self._flag(station_quality.not_recorded(self._pressure), Quality.NOT_RECORDED)
+        self._flag(screening.not_recorded(self._pressure), Quality.NOT_RECORDED)
         self._flag(self._temperature == 0, Quality.NOT_RECORDED, mask=False)
         self._flag(self._humidity == 0, Quality.HUMIDITY_NOT_RECORDED, mask=False)
         for values in (self._temperature, self._humidity):
             values[values == 0] = np.nan
-        impossible = station_quality.impossible(
+        impossible = screening.impossible(
             pressure=self._pressure,
             altitude=self._z,
             temperature=self._temperature,
             relative_humidity=self._humidity,
         )
         self._flag(unreadable | impossible, Quality.DAMAGED)
-        self._flag(station_quality.out_of_order(*column), Quality.PRESSURE_OUT_OF_ORDER)
+        self._flag(screening.out_of_order(*column), Quality.PRESSURE_OUT_OF_ORDER)
         self._refuse_wrecks()
-        self._flag(station_quality.not_hydrostatic(*column), Quality.NOT_HYDROSTATIC, mask=False)
+        self._flag(screening.not_hydrostatic(*column), Quality.NOT_HYDROSTATIC, mask=False)
 
-    def _damaged(self) -> station_quality.Mask:
+    def _damaged(self) -> screening.Mask:
         return (self._quality & np.int8(Quality.DAMAGED | Quality.PRESSURE_OUT_OF_ORDER)) > 0
 
     def _refuse_wrecks(self) -> None:

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ituatmos.core.station_codes import station_code
-from ituatmos.readers import cells, headers
-from ituatmos.readers.text import Text, read_text
+from ituatmos.readers.text import cells, tables
+from ituatmos.readers.text.decoding import Text, read_text
 
 _NUMBER = r"[-+]?[0-9]*[.,]?[0-9]+"
 _HEIGHT = rf"[-+]?[0-9](?: [0-9]{{3}})|{_NUMBER}"
@@ -56,7 +56,7 @@ def _station(row: dict[str, str], mark: str, unit: str, in_minutes: bool) -> Sta
     lat, lon, altitude = (cells.to_number(row.get(field, ""), mark) for field in ("lat", "lon", "altitude"))
     if in_minutes:
         lat, lon = _from_degrees_and_minutes(lat), _from_degrees_and_minutes(lon)
-    altitude /= headers.UNITS_PER_KM[unit]
+    altitude /= tables.UNITS_PER_KM[unit]
     if not (abs(lat) <= 90 and -180 <= lon <= 360 and -0.5 <= altitude <= 9):
         raise ValueError(f"no place on Earth has latitude {lat:g}, longitude {lon:g} and altitude {altitude:g} km")
     lon = round(lon - 360, 10) if lon > 180 else lon
@@ -96,7 +96,7 @@ def _listed_rows(text: Text) -> _Rows:
 
 def _csv_rows(text: Text) -> tuple[_Rows, str]:
     """By the header where it names the columns, else in the order of P.835's Table 3."""
-    table = headers.find_table(text)
+    table = tables.find_table(text)
     order, unit = list(range(6)), "m"
     if table:
         columns = {"altitude": table.columns.get("elevation")} | table.columns

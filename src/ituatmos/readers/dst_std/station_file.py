@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ituatmos.core.types import Floats, Indices
-from ituatmos.readers import cells
-from ituatmos.readers.text import Text, read_text
+from ituatmos.readers.text import cells
+from ituatmos.readers.text.decoding import Text, read_text
 
 _UNUSED_COLUMNS = "   .000E+00" * 6
 _STD_HEADER = re.compile(r"([0-9]{4,5}?) ?(1[0-2]|[1-9]) ?([12]) ([0-9]{1,3})")

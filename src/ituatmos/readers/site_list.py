@@ -7,8 +7,8 @@ import numpy as np
 import xarray as xr
 
 from ituatmos.core import schema
-from ituatmos.readers import cells, headers
-from ituatmos.readers.text import Text, read_text
+from ituatmos.readers.text import cells, tables
+from ituatmos.readers.text.decoding import Text, read_text
 
 _ANGLE = re.compile(
     r"(?P<before>[NSEW])?\s*(?P<degrees>[-+0-9.,]+)\s*(?:[°º]\s*"
@@ -23,7 +23,7 @@ _HIGHEST_GROUND = 9.0
 def read_sites(path: Path) -> xr.Dataset:
     """`lat`, `lon` and `altitude` (km; NaN where not given) along `site`."""
     text = read_text(path)
-    table = headers.find_table(text)
+    table = tables.find_table(text)
     if table is None:
         raise text.error(None, "found no header that names latitude and longitude. Start with: name,lat,lon")
     _refuse_doubtful_columns(text, table)
@@ -50,7 +50,7 @@ def read_sites(path: Path) -> xr.Dataset:
     )
 
 
-def _refuse_doubtful_columns(text: Text, table: headers.Table) -> None:
+def _refuse_doubtful_columns(text: Text, table: tables.Table) -> None:
     """Other columns are ignored, unless that could put a site at the wrong height or in the wrong hemisphere."""
     understood = {place for field, place in table.columns.items() if field != "elevation"}
     altitude = table.header[table.columns["altitude"]] if "altitude" in table.columns else ""
@@ -70,7 +70,7 @@ def _refuse_doubtful_columns(text: Text, table: headers.Table) -> None:
             )
 
 
-def _site(row: list[str], table: headers.Table, mark: str, default_name: str) -> tuple[str, float, float, float]:
+def _site(row: list[str], table: tables.Table, mark: str, default_name: str) -> tuple[str, float, float, float]:
     if len(row) > len(table.header):
         raise ValueError(
             f"expected {len(table.header)} cells, found {len(row)}. "
@@ -106,7 +106,7 @@ def _sexagesimal(parts: re.Match[str], sides: str, mark: str) -> float:
 
 def _altitude(cell: str, unit: str | None, mark: str) -> float:
     try:
-        altitude = cells.to_number(cell, mark) / headers.UNITS_PER_KM[unit or "km"]
+        altitude = cells.to_number(cell, mark) / tables.UNITS_PER_KM[unit or "km"]
     except ValueError as error:
         raise ValueError(f"altitude: {error}") from None
     highest = 100 if unit else _HIGHEST_GROUND

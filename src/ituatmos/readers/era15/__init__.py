@@ -1,0 +1,1 @@
+"""ERA15 profiles, P.835-6 Annex 3."""

@@ -1,0 +1,1 @@
+"""ITU's digital maps."""

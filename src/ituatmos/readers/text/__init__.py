@@ -1,0 +1,1 @@
+"""The one text layer: from bytes, however they were saved, to cells, tables and matrices."""
