@@ -12,6 +12,7 @@ FLOW = [
     "standards",
     "catalog",
     "readers",
+    "atmospheres",
     "query",
     "output",
     "accessor",

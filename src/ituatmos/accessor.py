@@ -8,8 +8,9 @@ import xarray as xr
 
 from ituatmos.core.types import PathLike
 from ituatmos.output import netcdf, pycraf
-from ituatmos.query import derived, ducts, fits, integrals, point, subset, vertical
-from ituatmos.query.columns import Continuation
+from ituatmos.query.column import derived, ducts, integrals, refractivity_fit, regridding
+from ituatmos.query.column.continuation import Continuation
+from ituatmos.query.place import at, subset
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -43,7 +44,7 @@ class ItuAccessor:
         broadcast by name. NaN gives NaN, and what the dataset does not cover is a ValueError.
         """
         when = {"month": month, "hour": hour, "time": time, "percent": percent}
-        return point.at(self._dataset, lat, lon, station=station, method=method, max_distance=max_distance, **when)
+        return at.at(self._dataset, lat, lon, station=station, method=method, max_distance=max_distance, **when)
 
     def subset(
         self,
@@ -79,7 +80,7 @@ class ItuAccessor:
         `below="extrapolate"`. `origin` and `vapour_origin` flag each value: 0 data, 1 reference,
         2 extrapolated, 3 missing.
         """
-        return vertical.to_altitude(self._dataset, altitude, Continuation(reference, join, below, edition))
+        return regridding.to_altitude(self._dataset, altitude, Continuation(reference, join, below, edition))
 
     def derive(self, *, phase: str | None = None, edition: int | None = None) -> xr.Dataset:
         """Add vapour and dry pressure, relative humidity, the refractivities and modified refractivity.
@@ -115,7 +116,7 @@ class ItuAccessor:
 
         The results are named as the arguments of `gjb1655.refractivity_from_<model>_model`.
         """
-        return fits.fit_refractivity(self._dataset, model)
+        return refractivity_fit.fit_refractivity(self._dataset, model)
 
     def to_netcdf(self, path: PathLike, *, progress: bool = True) -> None:
         """Write compressed CF NetCDF-4 in bounded memory. A file at `path` is replaced only on success."""

@@ -5,11 +5,12 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from ituatmos.atmospheres.reference import reference_atmosphere
+from ituatmos.atmospheres.standard import standard_atmosphere
 from ituatmos.core import arguments
 from ituatmos.core.types import PathLike
-from ituatmos.query import vertical
-from ituatmos.query.columns import Continuation
-from ituatmos.query.models import reference_atmosphere, standard_atmosphere
+from ituatmos.query.column import regridding
+from ituatmos.query.column.continuation import Continuation
 from ituatmos.sources import select_columns
 from ituatmos.standards.p835.annex1 import MODELS
 
@@ -47,7 +48,7 @@ def profile(
         return _from_formulas(source, altitude, place | {"path": path}, continuation, options)
     if not isinstance(source, xr.Dataset) and source == "era15" and (lat is None or lon is None):
         raise ValueError("a profile from era15 needs lat and lon")
-    return vertical.to_altitude(select_columns(source, path, **place, **options), altitude, continuation)
+    return regridding.to_altitude(select_columns(source, path, **place, **options), altitude, continuation)
 
 
 def _from_formulas(

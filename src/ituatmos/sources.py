@@ -10,8 +10,8 @@ from ituatmos.core.checks import check_choice
 from ituatmos.core.errors import FormatError, warn
 from ituatmos.core.schema import Quality
 from ituatmos.core.types import PathLike
-from ituatmos.query import point
-from ituatmos.query.columnwise import vertical_dim
+from ituatmos.query.column.jobs import vertical_dim
+from ituatmos.query.place import at
 from ituatmos.readers.opening import open_source
 
 
@@ -30,7 +30,7 @@ def select_columns(source: PathLike | xr.Dataset, path: PathLike | None = None, 
     vertical_dim(dataset)
 
     _check_station_has_time(dataset, place)
-    columns = point.at(dataset, **place)
+    columns = at.at(dataset, **place)
     if "quality" in columns and columns["quality"].chunks is None and errors != "ignore":
         _report_damage(columns, errors)
     return columns
@@ -61,7 +61,7 @@ def _check_station_has_time(dataset: xr.Dataset, place: dict[str, Any]) -> None:
         return
     recorded = dataset["pressure"].notnull().any(vertical_dim(dataset))
     presence = recorded.where(recorded).to_dataset(name="recorded").assign_attrs(dataset.attrs)
-    asked = point.at(presence, **place)
+    asked = at.at(presence, **place)
     unasked = [dim for dim in ("month", "hour") if dim in asked.dims and not place.keys() & {dim, "time"}]
     absent = asked["recorded"].isnull().all(unasked) & (asked["station"] != "")
     if not absent.any():
@@ -70,7 +70,7 @@ def _check_station_has_time(dataset: xr.Dataset, place: dict[str, Any]) -> None:
     if asked["station"].size > 1 or not absent.all():
         warn(f"Some of the months and hours asked for are NaN, as there is no profile for them at station {codes}.")
         return
-    own = point.at(presence, **where)["recorded"].notnull()
+    own = at.at(presence, **where)["recorded"].notnull()
     have = (
         f"{hour:02g} UTC in month {', '.join(f'{month:g}' for month in months.values)}"
         for hour in own["hour"].values

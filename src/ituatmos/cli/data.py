@@ -10,7 +10,7 @@ from ituatmos.catalog import cache
 from ituatmos.cli import options
 from ituatmos.cli.printing import Destination, check_output
 from ituatmos.core.progress import note
-from ituatmos.query import network
+from ituatmos.query.place.stations import distances_from, is_network
 from ituatmos.readers import opening
 
 
@@ -36,7 +36,7 @@ def stations(source: str, lat: float | None, lon: float | None, path: Path | Non
     """List the radiosonde stations of SOURCE (by default dst-std)."""
     destination = Destination.from_flags(flags)
     dataset = opening.open_source(source, path)
-    if not network.is_network(dataset):
+    if not is_network(dataset):
         raise click.UsageError(f"{source} has no stations.")
     if (lat is None) != (lon is None):
         raise click.UsageError("Give both --lat and --lon.")
@@ -45,7 +45,7 @@ def stations(source: str, lat: float | None, lon: float | None, path: Path | Non
         recorded = dataset["pressure"].notnull().any("level")
         listing["profiles"] = recorded.sum([dim for dim in recorded.dims if dim != "station"]).variable
     if lat is not None and lon is not None:
-        listing = listing.assign(distance=network.distances_from(dataset, lat, lon)).sortby("distance")
+        listing = listing.assign(distance=distances_from(dataset, lat, lon)).sortby("distance")
     destination.send(listing)
 
 

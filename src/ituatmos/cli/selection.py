@@ -11,9 +11,9 @@ from ituatmos.core import arguments
 from ituatmos.core.progress import note
 from ituatmos.core.schema import Origin
 from ituatmos.profiles import FORMULA_SOURCES, profile
-from ituatmos.query.attenuation import slant_path
-from ituatmos.query.columns import lowest_level
-from ituatmos.query.point import at
+from ituatmos.query.column.continuation import lowest_level
+from ituatmos.query.path.slant_path import slant_path
+from ituatmos.query.place.at import at
 from ituatmos.readers.opening import open_source
 from ituatmos.readers.site_list import read_sites
 from ituatmos.sources import select_columns

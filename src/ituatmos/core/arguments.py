@@ -8,7 +8,8 @@ import pandas as pd
 import xarray as xr
 
 from ituatmos.core import schema
-from ituatmos.core.checks import as_floats
+from ituatmos.core.checks import as_floats, kilometres
+from ituatmos.core.types import Floats
 
 
 def labelled(name: str, given: Any, values: Any, dim: str) -> xr.Variable:
@@ -76,3 +77,18 @@ def month_and_hour(times: Any) -> tuple[Any, Any, Any]:
 
 def whole_if_possible(values: Any) -> Any:
     return values if np.isnan(values).any() else np.asarray(values).astype(np.int64)
+
+
+def default_altitudes() -> Floats:
+    """Every 0.1 km up to 20 km, then every km up to 100 km."""
+    return np.concatenate([np.arange(200) / 10, np.arange(20.0, 101.0)])
+
+
+def altitude_argument(altitude: Any, low: float, high: float) -> xr.Variable:
+    if altitude is None:
+        altitude = default_altitudes()[default_altitudes() <= high]
+    return labelled("altitude", altitude, kilometres(altitude, low, high), "altitude")
+
+
+def height_argument(name: str, given: Any) -> xr.Variable:
+    return labelled(name, given, kilometres(given, -0.5, 100, name), name)

@@ -12,10 +12,10 @@ from matplotlib.figure import Figure
 
 from ituatmos.core.schema import QUANTITIES, STATE, Origin, unit_label
 from ituatmos.output.captions import place_line, source_lines
-from ituatmos.query import network
-from ituatmos.query.columns import Continuation
-from ituatmos.query.columnwise import vertical_dim
-from ituatmos.query.vertical import to_altitude
+from ituatmos.query.column.continuation import Continuation
+from ituatmos.query.column.jobs import vertical_dim
+from ituatmos.query.column.regridding import to_altitude
+from ituatmos.query.place import stations
 
 _MOST_CURVES = 12
 _MOST_PANELS = 12
@@ -36,7 +36,7 @@ def plot(dataset: xr.Dataset, variable: str | None = None) -> Figure:
         figure, subject = _spectrum(dataset, variable), "Gaseous attenuation"
     elif vertical and dims == vertical:
         figure, subject = _profile(dataset, variable), "Profile"
-    elif network.is_network(dataset) and vertical and variable is None:
+    elif stations.is_network(dataset) and vertical and variable is None:
         figure, subject = (
             _stations(dataset, dataset["surface_altitude"]),
             f"{dataset.sizes['station']} stations",

@@ -7,9 +7,9 @@ import numpy as np
 import xarray as xr
 
 from ituatmos.core.schema import STATE
-from ituatmos.query.columns import Continuation
-from ituatmos.query.columnwise import vertical_dim
-from ituatmos.query.vertical import to_altitude
+from ituatmos.query.column.continuation import Continuation
+from ituatmos.query.column.jobs import vertical_dim
+from ituatmos.query.column.regridding import to_altitude
 from ituatmos.standards import p453
 
 

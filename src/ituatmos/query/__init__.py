@@ -1,1 +1,1 @@
-"""From Dataset to Dataset: place, time, height, derived values and paths."""
+"""From Dataset to Dataset. Nothing here asks which reader made its input, and nothing fetches."""

@@ -1,4 +1,4 @@
-"""Running a NumPy kernel over every column of a Dataset: in bounded memory, or lazily on dask."""
+"""A job runs a NumPy kernel over every column of a Dataset: in bounded memory, or lazily on dask."""
 
 import math
 from collections.abc import Callable, Hashable, Mapping

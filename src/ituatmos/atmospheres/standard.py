@@ -1,4 +1,4 @@
-"""The atmospheres that are formulas, as Datasets: P.835 Annex 1 and the standard atmosphere."""
+"""ISO 2533's standard atmosphere, as a Dataset."""
 
 from typing import Any
 
@@ -6,53 +6,10 @@ import numpy as np
 import xarray as xr
 
 from ituatmos.core import arguments, schema
-from ituatmos.core.checks import as_floats, hectopascals, latitudes, months
-from ituatmos.query.vertical import altitude_argument
+from ituatmos.core.arguments import altitude_argument
+from ituatmos.core.checks import as_floats, hectopascals
 from ituatmos.standards import iso2533, p453
 from ituatmos.standards.iso2533 import us1976
-from ituatmos.standards.p835 import annex1
-
-
-def reference_atmosphere(
-    altitude: Any = None,
-    model: str | None = None,
-    *,
-    lat: Any = None,
-    month: Any = None,
-    season: str | None = None,
-    edition: int = 6,
-) -> xr.Dataset:
-    """A reference atmosphere of P.835 Annex 1, at heights from -0.5 to 100 km.
-
-    `model` is "global" (the default), "low-latitude", "mid-latitude-summer", "mid-latitude-winter",
-    "high-latitude-summer" or "high-latitude-winter". Or let `lat` choose, with `month` or `season`:
-    summer is April to September in the north, and October to March in the south.
-    """
-    heights = altitude_argument(altitude, annex1.LOWEST, annex1.HIGHEST)
-    checks = (("lat", lat, latitudes), ("month", month, lambda m: arguments.whole_if_possible(months(m))))
-    place = arguments.paired({name: (given, check(given)) for name, given, check in checks if given is not None})
-    sizes = {dim: size for each in (*place.values(), heights) for dim, size in each.sizes.items()}
-
-    def spread(name: str) -> Any:
-        return place[name].set_dims(list(sizes)).values if name in place else None
-
-    weights = annex1.select(model, spread("lat"), spread("month"), season, edition)
-    state = annex1.state(heights.set_dims(list(sizes)).values, weights, edition)
-    origin = np.where(np.isnan(state[0]), np.int8(schema.Origin.MISSING), np.int8(schema.Origin.REFERENCE))
-    data = dict(zip(schema.STATE, state, strict=True)) | {name: origin.copy() for name in schema.ORIGINS}
-
-    used = [name for name, share in zip(annex1.MODELS, weights.reshape(-1, 6).T, strict=True) if (share > 0).any()]
-    return xr.Dataset(
-        {name: schema.variable(name, tuple(sizes), values) for name, values in data.items()},
-        arguments.own_coords(None, altitude, lat, month) | place | {"altitude": heights},
-        describe_model(" and ".join(used), edition),
-    )
-
-
-def describe_model(model: str, edition: int) -> dict[str, Any]:
-    source = f"ITU-R P.835-{edition} Annex 1"
-    title = f"Reference atmosphere: {model}"
-    return {"title": title, "source": source, "edition": source, "model": model, "p835_edition": edition}
 
 
 def standard_atmosphere(altitude: Any, *, vapour_pressure: Any = 0) -> xr.Dataset:

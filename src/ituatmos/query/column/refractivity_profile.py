@@ -6,16 +6,16 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from ituatmos.atmospheres.reference import reference_atmosphere
 from ituatmos.core import arguments, schema
+from ituatmos.core.arguments import altitude_argument
 from ituatmos.core.checks import check_choice, kilometres
 from ituatmos.core.slabs import CACHE_BLOCK
 from ituatmos.core.types import Floats
-from ituatmos.query import columnwise
-from ituatmos.query.columnwise import Arrays, Job, Output
-from ituatmos.query.gjb_models import MODELS, TOP, measured_inputs, measured_levels
-from ituatmos.query.levels import TOLERANCE, Levels, Series
-from ituatmos.query.models import reference_atmosphere
-from ituatmos.query.vertical import altitude_argument
+from ituatmos.query.column import jobs
+from ituatmos.query.column.between_levels import TOLERANCE, Levels, Series
+from ituatmos.query.column.jobs import Arrays, Job, Output
+from ituatmos.query.column.refractivity_fit import MODELS, TOP, measured_inputs, measured_levels
 from ituatmos.standards import gjb1655
 
 
@@ -53,18 +53,16 @@ def refractivity_profile(
         )
 
     inputs = measured_inputs(measured, model)
-    on_surface = measured.sizes[columnwise.vertical_dim(measured)] == 1
+    on_surface = measured.sizes[jobs.vertical_dim(measured)] == 1
     if not on_surface:
         check_choice("the model that continues a measured profile", model, ("exponential", "piecewise"))
-    inputs["heights"] = target = columnwise.argument_input(heights, inputs)
+    inputs["heights"] = target = jobs.argument_input(heights, inputs)
     kernel = functools.partial(_from_surface if on_surface else _from_levels, model=model, region=region)
     outputs = {"refractivity": Output(target.core), "origin": Output(target.core, np.int8)}
-    data = columnwise.run(Job(kernel, inputs, outputs, CACHE_BLOCK // max(heights.size, 1)))
+    data = jobs.run(Job(kernel, inputs, outputs, CACHE_BLOCK // max(heights.size, 1)))
     data["origin"].attrs["long_name"] = "origin of refractivity"
-    coords = arguments.own_coords(measured.drop_dims(columnwise.vertical_dim(measured)), altitude) | {
-        "altitude": heights
-    }
-    return columnwise.result_dataset(measured, data, coords).assign_attrs(attrs)
+    coords = arguments.own_coords(measured.drop_dims(jobs.vertical_dim(measured)), altitude) | {"altitude": heights}
+    return jobs.result_dataset(measured, data, coords).assign_attrs(attrs)
 
 
 def _mean_surface(surface_altitude: Any, model: str, region: str) -> xr.Dataset:

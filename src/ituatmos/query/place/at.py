@@ -8,9 +8,9 @@ import xarray as xr
 
 from ituatmos.core import arguments, schema
 from ituatmos.core.checks import as_floats, check_choice, latitudes, months, within
-from ituatmos.query import network
-from ituatmos.query.axes import Axis
-from ituatmos.query.sampling import Lookup, by_position, sample
+from ituatmos.query.place import stations
+from ituatmos.query.place.axes import Axis
+from ituatmos.query.place.sampling import Lookup, by_position, sample
 
 
 def at(
@@ -39,8 +39,8 @@ def at(
     if "station" in wanted:
         lookups["station"] = Lookup(wanted.pop("station"), by_position)
         del labels["station"]
-    elif "lat" in wanted and network.is_network(dataset):
-        position, distance = network.nearest(dataset, wanted.pop("lat"), wanted.pop("lon"), max_distance)
+    elif "lat" in wanted and stations.is_network(dataset):
+        position, distance = stations.nearest(dataset, wanted.pop("lat"), wanted.pop("lon"), max_distance)
         lookups["station"] = Lookup(position, by_position, _where_nan(distance))
         labels = {name: label for name, label in labels.items() if name in (*wanted, "time")}
         labels["distance"] = distance
@@ -68,7 +68,7 @@ def _check_combination(dataset: xr.Dataset, given: dict[str, Any], max_distance:
         raise ValueError("give either time, or month and hour, not both")
     if "station" in given and given.keys() & {"lat", "lon"}:
         raise ValueError("give either station, or lat and lon, not both")
-    by_distance = network.is_network(dataset) and given.keys() & {"lat", "lon"}
+    by_distance = stations.is_network(dataset) and given.keys() & {"lat", "lon"}
     if by_distance and not given.keys() >= {"lat", "lon"}:
         raise ValueError("finding the nearest station takes both lat and lon")
     if max_distance is not None and not by_distance:
@@ -82,7 +82,7 @@ def _checked(dataset: xr.Dataset, name: str, value: Any) -> Any:
         case "month":
             return months(value)
         case "station":
-            return network.positions_of(dataset, value)
+            return stations.positions_of(dataset, value)
         case "time":
             return arguments.utc_times(value)
         case "percent":

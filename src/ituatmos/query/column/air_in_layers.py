@@ -1,22 +1,15 @@
 """Where the path through each column starts and ends, and the air along it."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-import xarray as xr
 
-from ituatmos.core import arguments
-from ituatmos.core.checks import kilometres
 from ituatmos.core.types import Floats, Indices
-from ituatmos.query.columns import Columns, ModelColumns
-from ituatmos.query.levels import TOLERANCE
+from ituatmos.query.column.between_levels import TOLERANCE
+from ituatmos.query.column.continuation import Columns, ModelColumns
 from ituatmos.standards import p453
 from ituatmos.standards.p676.layers import Layers, Points
 from ituatmos.standards.p835 import annex1
-
-
-def height_argument(name: str, given: Any) -> xr.Variable:
-    return arguments.labelled(name, given, kilometres(given, annex1.LOWEST, annex1.HIGHEST, name), name)
 
 
 class Air(NamedTuple):

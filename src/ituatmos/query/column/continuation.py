@@ -9,8 +9,8 @@ import xarray as xr
 from ituatmos.core.checks import check_choice
 from ituatmos.core.schema import ORIGINS, STATE, Origin
 from ituatmos.core.types import Floats, Indices
-from ituatmos.query.columnwise import Arrays, Input, Job, Output, level_inputs, result_dataset, run, vertical_dim
-from ituatmos.query.levels import TOLERANCE, Levels, Series, rising
+from ituatmos.query.column.between_levels import TOLERANCE, Levels, Series, rising
+from ituatmos.query.column.jobs import Arrays, Input, Job, Output, level_inputs, result_dataset, run, vertical_dim
 from ituatmos.standards import p453
 from ituatmos.standards.p835 import annex1
 

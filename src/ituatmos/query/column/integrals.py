@@ -7,11 +7,12 @@ import numpy as np
 import xarray as xr
 
 from ituatmos.core import arguments
+from ituatmos.core.arguments import height_argument
 from ituatmos.core.types import Floats
-from ituatmos.query import columnwise
-from ituatmos.query.columns import Columns, Continuation, column_inputs, refractivity_of
-from ituatmos.query.columnwise import Arrays, Input, Job, Output
-from ituatmos.query.paths import Paths, height_argument
+from ituatmos.query.column import jobs
+from ituatmos.query.column.air_in_layers import Paths
+from ituatmos.query.column.continuation import Columns, Continuation, column_inputs, refractivity_of
+from ituatmos.query.column.jobs import Arrays, Input, Job, Output
 from ituatmos.standards.iso2533 import us1976
 from ituatmos.standards.p835 import annex1
 
@@ -34,9 +35,9 @@ def integrate(dataset: xr.Dataset, start: Any, options: Continuation) -> xr.Data
     else:
         coords["start"] = height_argument("start", start)
         inputs["start"] = Input(coords["start"])
-    data = columnwise.run(Job(functools.partial(_integrals, options=options), inputs, outputs, 512))
+    data = jobs.run(Job(functools.partial(_integrals, options=options), inputs, outputs, 512))
     coords |= {"start": data.pop("start")} if start is None else {}
-    return columnwise.result_dataset(dataset, data, coords).assign_attrs(options.attributes(dataset))
+    return jobs.result_dataset(dataset, data, coords).assign_attrs(options.attributes(dataset))
 
 
 def _sea_level_gravity(lat: Floats) -> Floats:

@@ -7,7 +7,7 @@ import xarray as xr
 
 from ituatmos.core.checks import as_floats, latitudes
 from ituatmos.core.station_codes import station_codes
-from ituatmos.query import network
+from ituatmos.query.place.stations import BOX_ATTRIBUTE, inside_box, is_network, positions_of
 
 
 def subset(
@@ -21,13 +21,13 @@ def subset(
     stations: Any = None,
 ) -> xr.Dataset:
     if stations is not None:
-        dataset = dataset.isel(station=network.positions_of(dataset, station_codes(stations)))
+        dataset = dataset.isel(station=positions_of(dataset, station_codes(stations)))
     if lat is not None or lon is not None:
         south, north = (-90.0, 90.0) if lat is None else _pair(latitudes(lat), "lat=(south, north)")
         if south > north:
             raise ValueError(f"lat must be (south, north); got ({south:g}, {north:g})")
         span = None if lon is None else _eastward(*_pair(as_floats(lon, "lon"), "lon=(west, east)"))
-        cut = _stations_in_box if network.is_network(dataset) else _grid_in_box
+        cut = _stations_in_box if is_network(dataset) else _grid_in_box
         dataset = cut(dataset, south, north, span)
     for name, values in (("month", month), ("hour", hour), ("percent", percent)):
         if values is not None:
@@ -57,11 +57,11 @@ def _empty(dataset: xr.Dataset, what: str) -> ValueError:
 
 def _stations_in_box(dataset: xr.Dataset, south: float, north: float, span: Any) -> xr.Dataset:
     box = np.array([south, north, *(span or (-180, 180))])
-    inside = network.inside_box(dataset["lat"].values, dataset["lon"].values, box)
+    inside = inside_box(dataset["lat"].values, dataset["lon"].values, box)
     if not inside.any():
         raise _empty(dataset, "station")
-    boxes = np.append(dataset.attrs.get(network.BOX_ATTRIBUTE, []), box)
-    return dataset.isel(station=np.flatnonzero(inside)).assign_attrs({network.BOX_ATTRIBUTE: boxes})
+    boxes = np.append(dataset.attrs.get(BOX_ATTRIBUTE, []), box)
+    return dataset.isel(station=np.flatnonzero(inside)).assign_attrs({BOX_ATTRIBUTE: boxes})
 
 
 def _grid_in_box(dataset: xr.Dataset, south: float, north: float, span: Any) -> xr.Dataset:

@@ -3,10 +3,10 @@
 import xarray as xr
 
 from ituatmos.core.schema import STATE
-from ituatmos.query import columnwise
-from ituatmos.query.columns import refractivity_of
-from ituatmos.query.columnwise import Arrays, Job, Output
-from ituatmos.query.levels import recorded
+from ituatmos.query.column import jobs
+from ituatmos.query.column.between_levels import recorded
+from ituatmos.query.column.continuation import refractivity_of
+from ituatmos.query.column.jobs import Arrays, Job, Output
 from ituatmos.standards import p453
 from ituatmos.standards.p453 import ducting
 
@@ -21,8 +21,8 @@ _FIGURES = (
 
 
 def ducts(dataset: xr.Dataset) -> xr.Dataset:
-    job = Job(_ducts, columnwise.level_inputs(dataset, STATE), dict.fromkeys(_FIGURES, Output()))
-    return columnwise.result_dataset(dataset, columnwise.run(job))
+    job = Job(_ducts, jobs.level_inputs(dataset, STATE), dict.fromkeys(_FIGURES, Output()))
+    return jobs.result_dataset(dataset, jobs.run(job))
 
 
 def _ducts(arrays: Arrays) -> Arrays:

@@ -7,16 +7,17 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from ituatmos.atmospheres.reference import describe_model
 from ituatmos.core import arguments
+from ituatmos.core.arguments import height_argument
 from ituatmos.core.checks import check_choice, within
 from ituatmos.core.errors import warn
 from ituatmos.core.slabs import blocks
 from ituatmos.core.types import Floats
-from ituatmos.query import columnwise
-from ituatmos.query.columns import Columns, Continuation, ModelColumns, column_inputs
-from ituatmos.query.columnwise import Arrays, Input, Job, Output
-from ituatmos.query.models import describe_model
-from ituatmos.query.paths import Air, Paths, height_argument
+from ituatmos.query.column import jobs
+from ituatmos.query.column.air_in_layers import Air, Paths
+from ituatmos.query.column.continuation import Columns, Continuation, ModelColumns, column_inputs
+from ituatmos.query.column.jobs import Arrays, Input, Job, Output
 from ituatmos.standards.p676 import line_sums, rays
 from ituatmos.standards.p835 import annex1
 
@@ -71,7 +72,7 @@ def slant_path(
         ("frequency", frequency, (1, 1000, "GHz")),
     ):
         coords[name] = arguments.labelled(name, given, within(given, name, *limits), name)
-        inputs[name] = columnwise.argument_input(coords[name], inputs)
+        inputs[name] = jobs.argument_input(coords[name], inputs)
     spectrum, angles = inputs["frequency"].core, inputs["elevation"].core
     if spectrum != coords["frequency"].dims:
         raise ValueError("frequency must have a dimension of its own; select the pairs that you want afterwards")
@@ -88,7 +89,7 @@ def slant_path(
     all_fast = method == "fast" and not (coords["elevation"].values < _LOWEST_FAST_ELEVATION).any()
     kernel = functools.partial(_trace_block, model=model, options=options, fast=method == "fast")
     job = Job(kernel, inputs, outputs, (8192 if all_fast else 1024) // width, _explain_gaps)
-    data = columnwise.run(job, progress)
+    data = jobs.run(job, progress)
 
     del data["trapped"], data["pathless"]
     coords["start"] = data.pop("start")
@@ -96,7 +97,7 @@ def slant_path(
     if dataset is None:
         result = xr.Dataset(data, coords, describe_model(str(model), edition))
     else:
-        result = columnwise.result_dataset(dataset, data, coords).assign_attrs(options.attributes(dataset))
+        result = jobs.result_dataset(dataset, data, coords).assign_attrs(options.attributes(dataset))
     return result.assign_attrs(title="Gaseous attenuation on a slant path", p676_edition=13, method=method)
 
 

@@ -1,0 +1,1 @@
+"""Air from elsewhere than ITU's files: formulas, and users' own data."""

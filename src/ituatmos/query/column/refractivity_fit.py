@@ -1,0 +1,100 @@
+"""`itu.fit_refractivity`: GJB 1655A's models, fitted to each column."""
+
+import functools
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ituatmos.core.checks import check_choice
+from ituatmos.core.types import Floats
+from ituatmos.query.column import jobs
+from ituatmos.query.column.between_levels import TOLERANCE, recorded
+from ituatmos.query.column.continuation import Columns, Continuation, column_inputs, refractivity_of
+from ituatmos.query.column.jobs import Arrays, Input, Job, Output
+from ituatmos.standards import gjb1655
+from ituatmos.standards.gjb1655 import least_squares
+
+TOP = 60.0
+
+MODELS: dict[str, tuple[Any, tuple[str, ...]]] = {
+    "linear": (gjb1655.refractivity_from_linear_model, ("surface_refractivity", "lapse")),
+    "exponential": (gjb1655.refractivity_from_exponential_model, ("surface_refractivity", "decay")),
+    "piecewise": (
+        gjb1655.refractivity_from_piecewise_model,
+        ("surface_refractivity", "lapse", "middle_decay", "refractivity_9km", "upper_decay"),
+    ),
+    "hopfield": (
+        gjb1655.refractivity_from_hopfield_model,
+        ("surface_dry_refractivity", "surface_wet_refractivity", "dry_top", "wet_top"),
+    ),
+}
+
+
+def fit_refractivity(dataset: xr.Dataset, model: str) -> xr.Dataset:
+    check_choice("model", model, MODELS)
+    outputs = dict.fromkeys(("base_altitude", *MODELS[model][1], "residual"), Output())
+    data = jobs.run(Job(functools.partial(_fit, model=model), measured_inputs(dataset, model), outputs))
+    return jobs.result_dataset(dataset, data).assign_attrs(refractivity_model=f"GJB 1655A-2024 {model}")
+
+
+def _fit(arrays: Arrays, model: str) -> Arrays:
+    altitude, refractivity, dry = measured_levels(arrays)
+    base = np.where(altitude[:, :1] <= 8, altitude[:, :1], np.nan)  # The models start on the ground.
+    rise, surface = altitude - base, refractivity[:, :1]
+    found: tuple[Floats, ...]
+    if model == "linear":
+        found = surface, least_squares.lapse(rise, refractivity)
+        altitude = np.where(rise <= 1 + TOLERANCE, altitude, np.nan)
+    elif model == "exponential":
+        found = surface, least_squares.decay(rise, refractivity, surface)
+    elif model == "piecewise":
+        lapse = least_squares.lapse(rise, refractivity)
+        middle = least_squares.decay(
+            np.where((rise > 1) & (altitude <= 9), rise - 1, np.nan), refractivity, surface - lapse
+        )
+        found = (
+            surface,
+            lapse,
+            middle,
+            *least_squares.free_decay(np.where(altitude > 9, altitude - 9, np.nan), refractivity),
+        )
+    else:
+        terms = dry, refractivity - dry
+        found = (
+            *(term[:, :1] for term in terms),
+            *(base + least_squares.hopfield_depth(rise, term) for term in terms),
+        )
+
+    formula, names = MODELS[model]
+    parameters = dict(zip(names, found, strict=True)) | {"base_altitude": base}
+    squares = (formula(altitude, **parameters) - refractivity) ** 2
+    counted = np.isfinite(squares).sum(axis=1)
+    return parameters | {"residual": np.sqrt(np.nansum(squares, axis=1) / np.where(counted, counted, np.nan))}
+
+
+def measured_inputs(dataset: xr.Dataset, model: str) -> dict[str, Input]:
+    if "refractivity" in dataset.variables and "pressure" not in dataset.variables and model != "hopfield":
+        return jobs.level_inputs(dataset, ("refractivity",))
+    return column_inputs(dataset)
+
+
+def _hopfield_dry_term(pressure: Any, temperature: Any) -> Any:
+    return 77.6 * pressure / temperature
+
+
+def measured_levels(arrays: Arrays) -> list[Floats]:
+    """Heights, refractivity and Hopfield's dry term at the levels up to 60 km.
+
+    Humidity often ends below the other quantities; Annex 1 continues it, so that those levels still count.
+    """
+    altitude = np.where(arrays["altitude"] <= TOP, arrays["altitude"], np.nan)
+    if "refractivity" in arrays:
+        return recorded(altitude, arrays["refractivity"], np.zeros_like(altitude))
+    columns = Columns(arrays, Continuation())
+    rows = np.repeat(np.arange(len(altitude)), altitude.shape[1])
+    density = columns.state(rows, altitude.ravel())[2].reshape(altitude.shape)
+    density[~columns.has_humidity] = np.nan
+    pressure, temperature = arrays["pressure"], arrays["temperature"]
+    refractivity = refractivity_of((pressure, temperature, density))
+    return recorded(altitude, refractivity, _hopfield_dry_term(pressure, temperature))
