@@ -7,33 +7,57 @@ import ituatmos as ia
 from ituatmos.core import schema
 
 PACKAGE = Path(ia.__file__).parent
-FLOW = [
+ORDER = [
     "core",
     "standards",
     "catalog",
     "readers",
     "atmospheres",
-    "query",
+    "query.place",
+    "query.column",
+    "query.path",
     "output",
-    "accessor",
-    "sources",
-    "profiles",
-    "verification",
+    "api",
     "cli",
 ]
+FOLDERS = [path.parent for path in PACKAGE.rglob("__init__.py")]
 
 
-@pytest.mark.parametrize("layer", FLOW)
-def test_imports_run_with_the_data_flow(layer):
-    paths = list((PACKAGE / layer).rglob("*.py")) or [PACKAGE / f"{layer}.py"]
-    imported = {
-        name.split(".")[1]
-        for path in paths
+def imports_of(layer):
+    return {
+        f"{node.module}.{alias.name}" if isinstance(node, ast.ImportFrom) else alias.name
+        for path in PACKAGE.joinpath(*layer.split(".")).rglob("*.py")
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
-        if isinstance(node, ast.ImportFrom) and node.module.startswith("ituatmos")
-        for name in [f"{node.module}.{alias.name}" for alias in node.names]
+        if isinstance(node, ast.Import | ast.ImportFrom)
+        for alias in node.names
     }
-    assert not imported & set(FLOW[FLOW.index(layer) + 1 :])
+
+
+@pytest.mark.parametrize("layer", ORDER)
+def test_a_layer_imports_only_from_those_above_it(layer):
+    allowed = tuple(f"ituatmos.{each}." for each in ORDER[: ORDER.index(layer) + 1])
+    imported = imports_of(layer)
+    assert imported
+    assert [name for name in imported if name.startswith(("ituatmos.", "None.")) and not name.startswith(allowed)] == []
+    assert "ituatmos" not in imported or layer == "cli"
+
+
+@pytest.mark.parametrize("layer", ["query.place", "query.column", "query.path", "atmospheres"])
+def test_queries_touch_no_files(layer):
+    assert [name for name in imports_of(layer) if name.startswith(("ituatmos.catalog", "ituatmos.readers"))] == []
+
+
+def test_the_standards_know_no_datasets():
+    assert [name for name in imports_of("standards") if name.startswith(("xarray", "pandas"))] == []
+
+
+def test_every_module_has_its_room():
+    layers = tuple(f"{layer}." for layer in ORDER)
+    modules = [".".join(path.relative_to(PACKAGE).parts) for path in PACKAGE.rglob("*.py")]
+    loose = sorted(name for name in modules if not name.startswith(layers))
+    assert loose == ["__init__.py", "__main__.py", "query.__init__.py"]
+    assert [path.name for path in (PACKAGE / "standards").glob("*.py")] == ["__init__.py"]
+    assert [folder.name for folder in FOLDERS if len(list(folder.glob("[!_]*.py"))) > 13] == []
 
 
 def test_every_unit_but_the_decibel_is_known_to_udunits(peer):

@@ -1,4 +1,4 @@
-"""The `ituatmos` command: thin commands over the package's functions."""
+"""The `ituatmos` command: one module per command, each a thin layer over the package's functions."""
 
 import signal
 import sys
@@ -8,7 +8,15 @@ from typing import Any
 
 import click
 
-from ituatmos.cli import data, queries
+from ituatmos.cli.attenuation import attenuation
+from ituatmos.cli.convert import convert
+from ituatmos.cli.fetch import fetch
+from ituatmos.cli.list import list_datasets
+from ituatmos.cli.plot import plot
+from ituatmos.cli.point import point
+from ituatmos.cli.profile import profile
+from ituatmos.cli.stations import stations
+from ituatmos.cli.verify import verify
 from ituatmos.core.errors import DataWarning, ItuAtmosError
 from ituatmos.core.progress import note
 from ituatmos.core.version import __version__
@@ -45,5 +53,5 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")
 
 
-for _command in (*queries.COMMANDS, *data.COMMANDS):
+for _command in (profile, point, attenuation, plot, list_datasets, stations, fetch, verify, convert):
     main.add_command(_command)

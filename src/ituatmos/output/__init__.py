@@ -1,1 +1,1 @@
-"""From Datasets to NetCDF, tables, pictures and other packages."""
+"""How does it leave? From Datasets to NetCDF, tables, pictures and other packages."""

@@ -6,17 +6,17 @@ import click
 import numpy as np
 import xarray as xr
 
-from ituatmos.cli import options
+from ituatmos.api.opening import open_source
+from ituatmos.api.profile import FORMULA_SOURCES, profile
+from ituatmos.api.sources import select_columns
+from ituatmos.cli.shared import options
 from ituatmos.core import arguments
 from ituatmos.core.progress import note
 from ituatmos.core.schema import Origin
-from ituatmos.profiles import FORMULA_SOURCES, profile
 from ituatmos.query.column.continuation import lowest_level
 from ituatmos.query.path.slant_path import slant_path
 from ituatmos.query.place.at import at
-from ituatmos.readers.opening import open_source
 from ituatmos.readers.site_list import read_sites
-from ituatmos.sources import select_columns
 from ituatmos.standards.p835.annex1 import MODELS
 
 

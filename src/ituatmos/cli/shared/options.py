@@ -76,6 +76,7 @@ FILE = click.Path(path_type=Path)
 path = click.option("--path", type=FILE, help="Folder or zip with the dataset's files, instead of the cache.")
 overwrite = click.option("--overwrite", "--force", is_flag=True, help="Replace the output file if it exists.")
 percent = several("--percent", help="Percentage(s) of the year, for maps that have them.")
+altitude = several("--altitude", help="Heights (km): 2, or 1,2,5, or FIRST:LAST:STEP. [default: 0 to 100]")
 
 READING = ("heights", "phase", "suspect", "errors")
 reading = _group(

@@ -6,10 +6,10 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
+from ituatmos.api.xarray_backend import ItuAtmosBackend
 from ituatmos.catalog import cache, search
 from ituatmos.catalog.entries import entries, lookup
 from ituatmos.core.types import PathLike
-from ituatmos.readers.backend import ItuAtmosBackend
 from ituatmos.readers.dispatch import read_files
 from ituatmos.readers.netcdf import read_netcdf
 from ituatmos.readers.suspect import treat_suspect

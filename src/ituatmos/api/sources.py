@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from ituatmos.api.opening import open_source
 from ituatmos.core import schema
 from ituatmos.core.checks import check_choice
 from ituatmos.core.errors import FormatError, warn
@@ -12,7 +13,6 @@ from ituatmos.core.schema import Quality
 from ituatmos.core.types import PathLike
 from ituatmos.query.column.jobs import vertical_dim
 from ituatmos.query.place import at
-from ituatmos.readers.opening import open_source
 
 
 def select_columns(source: PathLike | xr.Dataset, path: PathLike | None = None, **options: Any) -> xr.Dataset:

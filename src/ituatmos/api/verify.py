@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
+from ituatmos.api.opening import is_file_source, open_dataset, open_source
 from ituatmos.catalog import cache, search
 from ituatmos.catalog.entries import Entry, checksums, lookup
 from ituatmos.catalog.search import Files
@@ -15,7 +16,6 @@ from ituatmos.core.schema import PHYSICAL_RANGES, STATE
 from ituatmos.core.slabs import slabs
 from ituatmos.core.types import PathLike
 from ituatmos.readers.dispatch import read_path
-from ituatmos.readers.opening import is_file_source, open_dataset, open_source
 from ituatmos.readers.suspect import describe_doubts
 
 _TABLE_4_TOLERANCE = 0.001

@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from ituatmos.api.sources import select_columns
 from ituatmos.atmospheres.reference import reference_atmosphere
 from ituatmos.atmospheres.standard import standard_atmosphere
 from ituatmos.core import arguments
 from ituatmos.core.types import PathLike
 from ituatmos.query.column import regridding
 from ituatmos.query.column.continuation import Continuation
-from ituatmos.sources import select_columns
 from ituatmos.standards.p835.annex1 import MODELS
 
 FORMULA_SOURCES = ("reference", "standard", *MODELS)

@@ -1,0 +1,38 @@
+"""`ituatmos convert`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ituatmos.api import opening
+from ituatmos.cli.shared import options
+from ituatmos.cli.shared.destination import check_output
+from ituatmos.core.progress import note
+
+
+@click.command(cls=options.Command)
+@click.argument("source")
+@options.several("--lat", metavar="SOUTH NORTH", help="Latitudes of a box.")
+@options.several("--lon", metavar="WEST EAST", help="Longitudes of a box, which may cross 0 or 180.")
+@options.several("--month", "--months", help="Month(s) to keep.")
+@options.several("--hour", "--hours", help="Hour(s) to keep.")
+@options.percent
+@options.several("--stations", "--station", type=str, help="WMO code(s) to keep.")
+@options.reading
+@click.option("--edition", type=click.Choice([14, 12]), help="dst-std: the edition of P.453. [default: 14]")
+@click.option("-o", "--output", type=options.FILE, required=True, help="The .nc file to write.")
+@options.overwrite
+def convert(source: str, path: Path | None, output: Path, overwrite: bool, **flags: Any) -> None:
+    """Write a dataset, or a part of it, as CF NetCDF.
+
+    \b
+    ituatmos convert era15 --lat 35 60 --lon -10 30 -o europe.nc
+    """
+    check_output(output, (".nc", ".nc4"), overwrite)
+    reading = options.take(flags, "edition", *options.READING)
+    if not opening.is_file_source(source):
+        reading.setdefault("errors", "warn")
+    with opening.open_source(source, path, **reading) as dataset:
+        dataset.itu.subset(**flags).itu.to_netcdf(output)
+    note(f"Wrote {output}")

@@ -1,0 +1,55 @@
+"""`ituatmos plot`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+import xarray as xr
+
+from ituatmos.api.profile import FORMULA_SOURCES
+from ituatmos.cli.shared import options, selection
+from ituatmos.cli.shared.destination import check_output
+from ituatmos.core.progress import note
+from ituatmos.output.atomic import replacing
+
+
+@click.command(cls=options.Command)
+@click.argument("source")
+@options.column
+@options.percent
+@options.altitude
+@options.paths(required=False)
+@click.option("--variable", help="The one variable to draw.")
+@options.continuation
+@options.reading
+@click.option("-o", "--output", type=options.FILE, required=True, help="A .png, .svg or .pdf file.")
+@options.overwrite
+def plot(output: Path, overwrite: bool, variable: str | None, **flags: Any) -> None:
+    """Draw the natural picture of what the flags select.
+
+    One column gives profile panels; a site, its months by hours; a grid, a map; stations, the network.
+    With --frequency and --elevation it draws attenuation.
+
+    \b
+    ituatmos plot era15-sample -o profile.png
+    """
+    check_output(output, (".png", ".svg", ".pdf"), overwrite)
+    try:
+        import matplotlib
+    except ImportError:
+        raise click.ClickException("Pictures need matplotlib: pip install matplotlib") from None
+    matplotlib.use("agg")
+    figure = _subject(flags).itu.plot(variable)
+    with replacing(output) as partial:
+        figure.savefig(partial, format=output.suffix[1:].lower(), dpi=130)
+    note(f"Wrote {output}")
+
+
+def _subject(flags: dict[str, Any]) -> xr.Dataset:
+    if any(flags[name] is not None for name in options.PATHS):
+        if flags["frequency"] is None or flags["elevation"] is None:
+            raise click.UsageError("A picture of attenuation needs both --frequency and --elevation.")
+        return selection.attenuation_from(flags, whole_grid=True)
+    if flags["source"] in FORMULA_SOURCES or any(flags[n] is not None for n in ("altitude", *options.CONTINUATION)):
+        return selection.profile_from(flags, whole_grid=isinstance(flags["altitude"], float))
+    return selection.selection_from(flags)

@@ -1,0 +1,19 @@
+"""`ituatmos verify`."""
+
+from pathlib import Path
+
+import click
+
+import ituatmos
+from ituatmos.cli.shared import options
+
+
+@click.command()
+@click.argument("source")
+@options.path
+def verify(source: str, path: Path | None) -> None:
+    """Check a dataset's files. The status is 1 if there is a problem."""
+    report = ituatmos.verify(source, path)
+    click.echo(report)
+    if not report.ok:
+        raise SystemExit(1)
