@@ -4,7 +4,6 @@ from pathlib import Path
 import pytest
 
 import ituatmos as ia
-from ituatmos.core import schema
 
 PACKAGE = Path(ia.__file__).parent
 ORDER = [
@@ -60,23 +59,9 @@ def test_every_module_has_its_room():
     assert [folder.name for folder in FOLDERS if len(list(folder.glob("[!_]*.py"))) > 13] == []
 
 
-def test_every_unit_but_the_decibel_is_known_to_udunits(peer):
-    units = peer("cf_units")
-    for name, quantity in schema.QUANTITIES.items():
-        if quantity.units not in (None, "dB"):
-            assert not units.Unit(quantity.units).is_unknown(), name
-
-
-def test_every_result_is_in_the_data_model(table_2):
-    results = [
-        table_2.itu.derive(),
-        table_2.itu.to_altitude(),
-        table_2.itu.integrate(),
-        table_2.itu.ducts(),
-        ia.standard_atmosphere(0),
-        ia.slant_path(table_2, 30, 30),
-    ]
-    results += [table_2.itu.fit_refractivity(model) for model in ("linear", "exponential", "piecewise", "hopfield")]
-    for result in results:
-        for name, variable in result.variables.items():
-            assert variable.attrs.get("units") == schema.QUANTITIES[name].units
+def test_the_tests_mirror_the_source():
+    tests = Path(__file__).parent
+    own = {"support", "releases"}
+    folders = {path.parent.relative_to(tests) for path in tests.rglob("test_*.py")}
+    assert [folder for folder in folders if folder.name not in own and not (PACKAGE / folder).is_dir()] == []
+    assert [layer for layer in ORDER if Path(*layer.split(".")) not in folders] == []

@@ -1,7 +1,4 @@
-import decimal
-
 import numpy as np
-import pandas as pd
 import pytest
 import xarray as xr
 from hypothesis import given, settings
@@ -11,7 +8,6 @@ from pytest import approx
 
 import ituatmos as ia
 from ituatmos import p676
-from ituatmos.standards.p676 import layers, rays
 
 # The windows, where errors in vapour count most, and the centres of lines, where the upper air does.
 HARD_FREQUENCIES = [
@@ -39,81 +35,6 @@ def test_itus_example():
     assert path.excess_path == approx(4.78825, abs=5e-6)
     for end in (None, 100):
         assert ia.slant_path("global", 28, 30, start=1.3, end=end).attenuation == approx(0.2774411060, abs=1e-10)
-
-
-def test_specific_attenuation_at_two_points_of_itus_workbook():
-    air = (7.5, 288.15, 1013.25 + 7.5 * 288.15 / 216.7)
-    assert_allclose(
-        p676.oxygen_specific_attenuation_from_frequency([1, 350], *air),
-        [0.00538865816790655, 0.0368056270504571],
-        rtol=1e-12,
-    )
-    assert_allclose(
-        p676.vapour_specific_attenuation_from_frequency([1, 350], *air),
-        [5.09046173249644e-05, 10.1226731395126],
-        rtol=1e-12,
-    )
-
-
-def test_specific_attenuation_up_to_1000_ghz_against_itur(peer):
-    other = peer("itur").models.itu676
-    frequency = np.linspace(1, 1000, 400)
-    for dry, density, temperature in ((1000, 20, 305), (300, 0.1, 230), (1, 0, 270)):
-        ours = p676.specific_attenuation_from_frequency(
-            frequency, density, temperature, dry + density * temperature / 216.7
-        )
-        assert_allclose(ours, other.gamma_exact(frequency, dry, density, temperature).value, rtol=1e-10)
-
-
-def test_specific_attenuation_broadcasts():
-    found = p676.specific_attenuation_from_frequency([[10], [20], [30]], [0, 5, np.nan, 10], 280, 900)
-    assert found[1, 3] == approx(p676.specific_attenuation_from_frequency(20, 10, 280, 900), rel=1e-13)
-    assert np.isnan(found).sum(axis=0).tolist() == [0, 0, 3, 0]
-
-
-class TestWorkbook:
-    def test_350_specific_attenuations(self, real):
-        table = pd.read_csv(real / "validation" / "p676_13_specific_attenuation.csv", skiprows=[1])
-        air = (table.f, table.rho, table["T"], table.P + table.rho * table["T"] / 216.7)
-        assert len(table) == 350
-        assert_allclose(p676.oxygen_specific_attenuation_from_frequency(*air), table.gamma0, rtol=1e-9)
-        assert_allclose(p676.vapour_specific_attenuation_from_frequency(*air), table.gammaw, rtol=1e-9)
-        assert_allclose(p676.specific_attenuation_from_frequency(*air), table.gamma, rtol=1e-9)
-
-    def test_922_layers(self, real):
-        table = pd.read_csv(real / "validation" / "p676_13_a1_28GHz_30deg_0km_to_space.csv")
-        points = layers.Layers(np.zeros(1), np.full(1, np.inf)).middles()
-        air = ia.reference_atmosphere(points.altitude).itu.derive()
-        state, index = (28, air.vapour_density, air.temperature, air.pressure), 1 + 1e-6 * air.refractivity.values
-        beta, alpha, length = rays.zenith_angles(points, index, np.array([30.0]))
-        ours = {
-            "delta_km": points.thickness,
-            "h_mid_km": points.altitude,
-            "P_hPa": air.pressure,
-            "T_K": air.temperature,
-            "rho_gm3": air.vapour_density,
-            "p_dry_hPa": air.dry_pressure,
-            "e_hPa": air.vapour_pressure,
-            "n": index,
-            "beta_rad": beta,
-            "alpha_rad": alpha,
-            "gamma_o": p676.oxygen_specific_attenuation_from_frequency(*state),
-            "gamma_w": p676.vapour_specific_attenuation_from_frequency(*state),
-            "gamma": p676.specific_attenuation_from_frequency(*state),
-        }
-        for name, values in ours.items():
-            assert_allclose(values, table[name], rtol=1e-9, err_msg=name)
-
-        # The workbook takes a length of 0.2 m as the difference of two of 3186 km, which loses seven digits.
-        # Its own formula on its own inputs, in 50 digits, gives our lengths; and it is within rounding of them.
-        with decimal.localcontext(prec=50):
-            rows = (
-                map(decimal.Decimal, row)
-                for row in zip(table.r_km, np.cos(table.beta_rad), table.delta_km, strict=True)
-            )
-            precise = [float(((r * cos) ** 2 + 2 * r * delta + delta**2).sqrt() - r * cos) for r, cos, delta in rows]
-        assert_allclose(length, precise, rtol=1e-12)
-        assert_allclose(length, table.a_km, rtol=1e-9, atol=2 * np.spacing(3186.0))
 
 
 def test_a_dataset_gives_what_its_model_does():
@@ -265,29 +186,3 @@ class TestFast:
     def test_under_five_degrees_it_is_exact(self, table_4):
         exact, fast = (ia.slant_path(table_4, 30, [0, 4.9, 5], method=method) for method in ("exact", "fast"))
         assert (fast.attenuation == exact.attenuation).values.tolist() == [True, True, False]
-
-
-class TestOtherPackages:
-    def test_pycraf_through_our_profile(self, peer, table_4):
-        atm, units = peer("pycraf.atm"), peer("astropy.units")
-        cache = atm.atm_layers([10, 50] * units.GHz, table_4.itu.to_pycraf())
-        theirs = atm.atten_slant_annex1(30 * units.deg, 1 * units.km, cache, do_tebb=False)[0].value
-        assert_allclose(ia.slant_path(table_4, [10, 50], 30, start=1).attenuation, theirs, rtol=0.04)
-
-    def test_the_profile_has_the_fields_of_pycrafs_own(self, peer):
-        heights = [0, 0.5] * peer("astropy.units").km
-        ours, theirs = ia.reference_atmosphere().itu.to_pycraf()(heights), peer("pycraf.atm").profile_standard(heights)
-        for name in theirs._fields:
-            expected = getattr(theirs, name)
-            assert_allclose(getattr(ours, name).to_value(expected.unit), expected.value, rtol=5e-3, err_msg=name)
-
-    def test_pycraf_takes_one_column(self, peer, synthetic_network):
-        peer("pycraf")
-        with pytest.raises(ValueError, match="one month and one hour"):
-            synthetic_network.isel(station=0).itu.to_pycraf()
-
-    def test_iturs_approximation_from_surface_values_and_integrated_vapour(self, peer, table_4):
-        surface, water = table_4.itu.derive().isel(level=0), table_4.itu.integrate().integrated_water_vapour
-        values = (surface.vapour_density, surface.dry_pressure, surface.temperature, water, surface.altitude)
-        theirs = peer("itur").models.itu676.gaseous_attenuation_slant_path(30, 35, *map(float, values))
-        assert ia.slant_path(table_4, 30, 35).attenuation == approx(theirs.value, rel=0.1)
