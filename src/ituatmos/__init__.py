@@ -6,6 +6,7 @@ Importing the package gives every Dataset the `itu` accessor.
 from ituatmos.api import accessor as _accessor  # noqa: F401
 from ituatmos.api.opening import datasets, fetch, open_dataset
 from ituatmos.api.profile import profile
+from ituatmos.api.slant_path import slant_path
 from ituatmos.api.verify import verify
 from ituatmos.atmospheres.reference import reference_atmosphere
 from ituatmos.atmospheres.sounding import sounding
@@ -13,7 +14,6 @@ from ituatmos.atmospheres.standard import standard_atmosphere
 from ituatmos.core.errors import DataNotFoundError, DataWarning, DownloadError, FormatError, ItuAtmosError
 from ituatmos.core.version import __version__
 from ituatmos.query.column.refractivity_profile import refractivity_profile
-from ituatmos.query.path.slant_path import slant_path
 from ituatmos.readers.maps.dataset import open_map
 from ituatmos.standards import gjb1655, iso2533, p453, p676, p835
 

@@ -1,4 +1,6 @@
-"""The `itu` accessor of Datasets. It only forwards."""
+"""The `itu` accessor of Datasets. It checks the arguments, and forwards them."""
+
+from __future__ import annotations
 
 from collections.abc import Callable
 from pathlib import Path
@@ -6,7 +8,22 @@ from typing import TYPE_CHECKING, Any
 
 import xarray as xr
 
-from ituatmos.core.types import PathLike
+from ituatmos.core import arguments
+from ituatmos.core.request import request
+from ituatmos.core.types import (
+    Below,
+    Interpolation,
+    Join,
+    Numbers,
+    P453Edition,
+    P835Edition,
+    PathLike,
+    Phase,
+    Reference,
+    RefractivityModel,
+    Stations,
+    Times,
+)
 from ituatmos.output import netcdf, pycraf
 from ituatmos.query.column import derived, ducts, integrals, refractivity_fit, regridding
 from ituatmos.query.column.continuation import Continuation
@@ -25,15 +42,15 @@ class ItuAccessor:
 
     def at(
         self,
-        lat: Any = None,
-        lon: Any = None,
+        lat: Numbers | None = None,
+        lon: Numbers | None = None,
         *,
-        station: Any = None,
-        month: Any = None,
-        hour: Any = None,
-        time: Any = None,
-        percent: Any = None,
-        method: str = "linear",
+        station: Stations | None = None,
+        month: Numbers | None = None,
+        hour: Numbers | None = None,
+        time: Times | None = None,
+        percent: Numbers | None = None,
+        method: Interpolation = "linear",
         max_distance: float | None = None,
     ) -> xr.Dataset:
         """Columns or map values at places and times.
@@ -43,18 +60,28 @@ class ItuAccessor:
         A dimension that is not asked about stays. Plain arrays are paired along `point`; DataArrays
         broadcast by name. NaN gives NaN, and what the dataset does not cover is a ValueError.
         """
-        when = {"month": month, "hour": hour, "time": time, "percent": percent}
-        return at.at(self._dataset, lat, lon, station=station, method=method, max_distance=max_distance, **when)
+        asked = request(
+            lat,
+            lon,
+            station=station,
+            month=month,
+            hour=hour,
+            time=time,
+            percent=percent,
+            method=method,
+            max_distance=max_distance,
+        )
+        return at.at(self._dataset, asked)
 
     def subset(
         self,
         lat: tuple[float, float] | None = None,
         lon: tuple[float, float] | None = None,
         *,
-        month: Any = None,
-        hour: Any = None,
-        percent: Any = None,
-        stations: Any = None,
+        month: Numbers | None = None,
+        hour: Numbers | None = None,
+        percent: Numbers | None = None,
+        stations: Stations | None = None,
     ) -> xr.Dataset:
         """The grid points or stations in `lat=(south, north)` and `lon=(west, east)`, edges included.
 
@@ -65,12 +92,12 @@ class ItuAccessor:
 
     def to_altitude(
         self,
-        altitude: Any = None,
+        altitude: Numbers | None = None,
         *,
-        reference: str | None = "auto",
-        join: str = "continuous",
-        below: str = "nan",
-        edition: int = 6,
+        reference: Reference | None = "auto",
+        join: Join = "continuous",
+        below: Below = "nan",
+        edition: P835Edition = 6,
     ) -> xr.Dataset:
         """Pressure, temperature and vapour density at heights (km), by default from 0 to 100 km.
 
@@ -80,9 +107,11 @@ class ItuAccessor:
         `below="extrapolate"`. `origin` and `vapour_origin` flag each value: 0 data, 1 reference,
         2 extrapolated, 3 missing.
         """
-        return regridding.to_altitude(self._dataset, altitude, Continuation(reference, join, below, edition))
+        return regridding.to_altitude(
+            self._dataset, arguments.altitudes(altitude), Continuation(reference, join, below, edition)
+        )
 
-    def derive(self, *, phase: str | None = None, edition: int | None = None) -> xr.Dataset:
+    def derive(self, *, phase: Phase | None = None, edition: P453Edition | None = None) -> xr.Dataset:
         """Add vapour and dry pressure, relative humidity, the refractivities and modified refractivity.
 
         `phase` and `edition` (of P.453) default to the dataset's own, or else to "water" and 14.
@@ -92,17 +121,19 @@ class ItuAccessor:
     def integrate(
         self,
         *,
-        start: Any = None,
-        reference: str | None = "auto",
-        join: str = "continuous",
-        below: str = "nan",
-        edition: int = 6,
+        start: Numbers | None = None,
+        reference: Reference | None = "auto",
+        join: Join = "continuous",
+        below: Below = "nan",
+        edition: P835Edition = 6,
     ) -> xr.Dataset:
         """Each column's integrated water vapour, zenith delays and refractivity gradient over the first km.
 
         All count from `start` (km), by default the lowest level. The options are those of `to_altitude`.
         """
-        return integrals.integrate(self._dataset, start, Continuation(reference, join, below, edition))
+        return integrals.integrate(
+            self._dataset, arguments.path_ends(start), Continuation(reference, join, below, edition)
+        )
 
     def ducts(self) -> xr.Dataset:
         """Each column's strongest surface and elevated duct (P.453 §5), or NaN where it has none.
@@ -111,7 +142,7 @@ class ItuAccessor:
         """
         return ducts.ducts(self._dataset)
 
-    def fit_refractivity(self, model: str = "exponential") -> xr.Dataset:
+    def fit_refractivity(self, model: RefractivityModel = "exponential") -> xr.Dataset:
         """Fit GJB 1655A's "linear", "exponential", "piecewise" or "hopfield" model to each column.
 
         The results are named as the arguments of `gjb1655.refractivity_from_<model>_model`.
@@ -125,10 +156,10 @@ class ItuAccessor:
     def to_pycraf(
         self,
         *,
-        reference: str | None = "auto",
-        join: str = "continuous",
-        below: str = "extrapolate",
-        edition: int = 6,
+        reference: Reference | None = "auto",
+        join: Join = "continuous",
+        below: Below = "extrapolate",
+        edition: P835Edition = 6,
     ) -> Callable[[Any], Any]:
         """One column as a `profile_func` for `pycraf.atm.atm_layers`.
 
@@ -136,7 +167,7 @@ class ItuAccessor:
         """
         return pycraf.to_pycraf(self._dataset, Continuation(reference, join, below, edition))
 
-    def plot(self, variable: str | None = None) -> "Figure":
+    def plot(self, variable: str | None = None) -> Figure:
         """The natural picture: profile panels, month by hour, a map, the stations, or a spectrum."""
         try:
             from ituatmos.output import plots

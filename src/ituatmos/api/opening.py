@@ -1,7 +1,9 @@
 """Datasets by name: listing, fetching and opening them."""
 
+from __future__ import annotations
+
 from pathlib import Path
-from typing import Any
+from typing import Any, TypedDict, Unpack
 
 import pandas as pd
 import xarray as xr
@@ -9,10 +11,31 @@ import xarray as xr
 from ituatmos.api.xarray_backend import ItuAtmosBackend
 from ituatmos.catalog import cache, search
 from ituatmos.catalog.entries import entries, lookup
-from ituatmos.core.types import PathLike
+from ituatmos.core.types import (
+    Chunks,
+    Errors,
+    Heights,
+    P453Edition,
+    PathLike,
+    Phase,
+    Stations,
+    Suspect,
+)
 from ituatmos.readers.dispatch import read_files
 from ituatmos.readers.netcdf import read_netcdf
 from ituatmos.readers.suspect import treat_suspect
+
+
+class ReadingOptions(TypedDict, total=False):
+    stations: Stations
+    heights: Heights
+    phase: Phase
+    errors: Errors
+
+
+class OpeningOptions(ReadingOptions, total=False):
+    edition: P453Edition
+    suspect: Suspect
 
 
 def datasets() -> pd.DataFrame:
@@ -37,7 +60,9 @@ def fetch(name: str, *, source: PathLike | None = None, force: bool = False) -> 
     return acquire(entry, lambda files: read_files(entry, files).missing, source, force)
 
 
-def open_dataset(name: str, path: PathLike | None = None, *, chunks: Any = None, **options: Any) -> xr.Dataset:
+def open_dataset(
+    name: str, path: PathLike | None = None, *, chunks: Chunks | None = None, **options: Unpack[OpeningOptions]
+) -> xr.Dataset:
     """Open a dataset of the catalogue, from `path` (a folder or zip) or else from the cache, fetching at need.
 
     `chunks` is xarray's, and makes dask arrays. `dst-std` also takes one station's file as `path`, and:
@@ -65,7 +90,8 @@ def is_file_source(source: PathLike) -> bool:
 def open_source(source: PathLike, path: PathLike | None = None, **options: Any) -> xr.Dataset:
     """A dataset by name, or a NetCDF file. Damage is left for the caller to report where it matters."""
     if not is_file_source(source):
-        return open_dataset(str(source), path, **{"errors": "ignore"} | options)
+        options.setdefault("errors", "ignore")
+        return open_dataset(str(source), path, **options)
     suspect = options.pop("suspect", "keep")
     if path is not None or options:
         raise ValueError(f"{source} is a file, so {'path' if path else next(iter(options))} does not apply")

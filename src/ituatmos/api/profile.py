@@ -1,15 +1,33 @@
 """The main job in one call: open a source, pick the place and time, and continue the column."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import Any, Unpack
 
 import numpy as np
 import xarray as xr
 
+from ituatmos.api.opening import ReadingOptions
 from ituatmos.api.sources import select_columns
 from ituatmos.atmospheres.reference import reference_atmosphere
 from ituatmos.atmospheres.standard import standard_atmosphere
 from ituatmos.core import arguments
-from ituatmos.core.types import PathLike
+from ituatmos.core.request import request
+from ituatmos.core.types import (
+    Below,
+    Chunks,
+    Interpolation,
+    Join,
+    Model,
+    Numbers,
+    P835Edition,
+    PathLike,
+    Reference,
+    Season,
+    Stations,
+    Suspect,
+    Times,
+)
 from ituatmos.query.column import regridding
 from ituatmos.query.column.continuation import Continuation
 from ituatmos.standards.p835.annex1 import MODELS
@@ -17,22 +35,32 @@ from ituatmos.standards.p835.annex1 import MODELS
 FORMULA_SOURCES = ("reference", "standard", *MODELS)
 
 
+class ProfileOptions(ReadingOptions, total=False):
+    chunks: Chunks
+    suspect: Suspect
+    method: Interpolation
+    max_distance: float
+    model: Model
+    season: Season
+    vapour_pressure: Numbers
+
+
 def profile(
     source: PathLike | xr.Dataset,
-    lat: Any = None,
-    lon: Any = None,
+    lat: Numbers | None = None,
+    lon: Numbers | None = None,
     *,
-    station: Any = None,
-    month: Any = None,
-    hour: Any = None,
-    time: Any = None,
-    altitude: Any = None,
+    station: Stations | None = None,
+    month: Numbers | None = None,
+    hour: Numbers | None = None,
+    time: Times | None = None,
+    altitude: Numbers | None = None,
     path: PathLike | None = None,
-    reference: str | None = "auto",
-    join: str = "continuous",
-    below: str = "nan",
-    edition: int = 6,
-    **options: Any,
+    reference: Reference | None = "auto",
+    join: Join = "continuous",
+    below: Below = "nan",
+    edition: P835Edition = 6,
+    **options: Unpack[ProfileOptions],
 ) -> xr.Dataset:
     """The atmosphere at a place and time, up to 100 km: `open_dataset`, `itu.at` and `itu.to_altitude`.
 
@@ -43,12 +71,15 @@ def profile(
     to `open_dataset`.
     """
     continuation = Continuation(reference, join, below, edition)
-    place = {"lat": lat, "lon": lon, "station": station, "month": month, "hour": hour, "time": time}
+    rest: dict[str, Any] = {name: value for name, value in options.items() if value is not None}
+    place: dict[str, Any] = {"lat": lat, "lon": lon, "station": station, "month": month, "hour": hour, "time": time}
     if isinstance(source, str) and source in FORMULA_SOURCES:
-        return _from_formulas(source, altitude, place | {"path": path}, continuation, options)
+        return _from_formulas(source, altitude, place | {"path": path}, continuation, rest)
     if not isinstance(source, xr.Dataset) and source == "era15" and (lat is None or lon is None):
         raise ValueError("a profile from era15 needs lat and lon")
-    return regridding.to_altitude(select_columns(source, path, **place, **options), altitude, continuation)
+    asked = request(**place, **{name: rest.pop(name) for name in ("method", "max_distance") if name in rest})
+    heights = arguments.altitudes(altitude)
+    return regridding.to_altitude(select_columns(source, asked, path, **rest), heights, continuation)
 
 
 def _from_formulas(
@@ -75,7 +106,7 @@ def _from_formulas(
         month = time.copy(data=month) if isinstance(time, xr.DataArray) else month
     if lat is not None and month is None and "season" not in given:
         month = xr.DataArray(np.arange(1, 13), dims="month")
-    model = given.get("model") if source == "reference" else source
+    model: Any = given.get("model") if source == "reference" else source
     return reference_atmosphere(
         altitude, model, lat=lat, month=month, season=given.get("season"), edition=continuation.edition
     )

@@ -9,28 +9,28 @@ from ituatmos.api.opening import open_source
 from ituatmos.core import schema
 from ituatmos.core.checks import check_choice
 from ituatmos.core.errors import FormatError, warn
+from ituatmos.core.request import Request
 from ituatmos.core.schema import Quality
-from ituatmos.core.types import PathLike
+from ituatmos.core.types import Errors, PathLike
 from ituatmos.query.column.jobs import vertical_dim
-from ituatmos.query.place import at
+from ituatmos.query.place.at import at
 
 
-def select_columns(source: PathLike | xr.Dataset, path: PathLike | None = None, **options: Any) -> xr.Dataset:
+def select_columns(
+    source: PathLike | xr.Dataset, asked: Request, path: PathLike | None = None, errors: Errors = "warn", **reading: Any
+) -> xr.Dataset:
     """The columns of a source at a place and time, on their own levels. Only their own faults are reported."""
-    names = ("lat", "lon", "station", "month", "hour", "time", "method", "max_distance")
-    place = {name: value for name in names if (value := options.pop(name, None)) is not None}
-    errors = options.pop("errors", "warn")
-    check_choice("errors", errors, ("warn", "raise", "ignore"))
+    check_choice("errors", errors, Errors)
     if not isinstance(source, xr.Dataset):
-        dataset = open_source(source, path, **options)
-    elif path is not None or options:
-        raise ValueError(f"{'path' if path else next(iter(options))} does not apply to a Dataset that is open")
+        dataset = open_source(source, path, **reading)
+    elif path is not None or reading:
+        raise ValueError(f"{'path' if path else next(iter(reading))} does not apply to a Dataset that is open")
     else:
         dataset = source
     vertical_dim(dataset)
 
-    _check_station_has_time(dataset, place)
-    columns = at.at(dataset, **place)
+    columns = at(dataset, asked)
+    _check_station_has_time(dataset, columns, asked)
     if "quality" in columns and columns["quality"].chunks is None and errors != "ignore":
         _report_damage(columns, errors)
     return columns
@@ -52,28 +52,25 @@ def _report_damage(columns: xr.Dataset, errors: str) -> None:
         warn(message)
 
 
-def _check_station_has_time(dataset: xr.Dataset, place: dict[str, Any]) -> None:
+def _check_station_has_time(dataset: xr.Dataset, columns: xr.Dataset, asked: Request) -> None:
     """One station that lacks the time asked for is an error. Among several, it is NaN and a warning."""
-    where = {name: place[name] for name in place.keys() & {"lat", "lon", "station", "max_distance"}}
-    if "station" not in dataset.coords or not place.keys() & {"month", "hour", "time"}:
+    if "station" not in dataset.coords or not asked.has("month", "hour", "time"):
         return
     if not {"month", "hour"} <= set(dataset.dims) or "pressure" not in dataset or dataset["pressure"].chunks:
         return
-    recorded = dataset["pressure"].notnull().any(vertical_dim(dataset))
-    presence = recorded.where(recorded).to_dataset(name="recorded").assign_attrs(dataset.attrs)
-    asked = at.at(presence, **place)
-    unasked = [dim for dim in ("month", "hour") if dim in asked.dims and not place.keys() & {dim, "time"}]
-    absent = asked["recorded"].isnull().all(unasked) & (asked["station"] != "")
+    unasked = [dim for dim in ("month", "hour") if dim in columns.dims and not asked.has(dim, "time")]
+    absent = columns["pressure"].isnull().all([vertical_dim(columns), *unasked]) & (columns["station"] != "")
     if not absent.any():
         return
-    codes = _stations_where(asked, absent)
-    if asked["station"].size > 1 or not absent.all():
+    codes = _stations_where(columns, absent)
+    if columns["station"].size > 1 or not absent.all():
         warn(f"Some of the months and hours asked for are NaN, as there is no profile for them at station {codes}.")
         return
-    own = at.at(presence, **where)["recorded"].notnull()
+    own = dataset["pressure"].sel(station=codes) if "station" in dataset.dims else dataset["pressure"]
+    recorded = own.notnull().any(vertical_dim(dataset))
     have = (
         f"{hour:02g} UTC in month {', '.join(f'{month:g}' for month in months.values)}"
-        for hour in own["hour"].values
-        if (months := own["month"][own.sel(hour=hour).values.ravel()]).size
+        for hour in recorded["hour"].values
+        if (months := recorded["month"][recorded.sel(hour=hour).values.ravel()]).size
     )
     raise ValueError(f"station {codes} has no profile for the time asked for. It has {'; and '.join(have)}")

@@ -1,5 +1,7 @@
 """Checking a dataset's files: completeness, checksums, physical ranges, damage, and ERA15's Table 4."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -14,7 +16,9 @@ from ituatmos.core.checks import extremes
 from ituatmos.core.errors import DataNotFoundError, ItuAtmosError
 from ituatmos.core.schema import PHYSICAL_RANGES, STATE
 from ituatmos.core.slabs import slabs
-from ituatmos.core.types import PathLike
+from ituatmos.core.types import (
+    PathLike,
+)
 from ituatmos.readers.dispatch import read_path
 from ituatmos.readers.suspect import describe_doubts
 

@@ -14,6 +14,7 @@ from ituatmos.catalog import search
 from ituatmos.catalog.entries import SYNTHETIC_MARKER, Entry, entries, lookup
 from ituatmos.core.checks import check_choice
 from ituatmos.core.errors import DataNotFoundError, FormatError, warn
+from ituatmos.core.types import Errors
 from ituatmos.readers.dispatch import read_path
 from ituatmos.readers.suspect import describe_doubts
 
@@ -40,10 +41,10 @@ class ItuAtmosBackend(BackendEntrypoint):
         *,
         drop_variables: str | Iterable[str] | None = None,
         dataset: str | None = None,
-        errors: str = "warn",
+        errors: Errors = "warn",
         **options: Any,
     ) -> xr.Dataset:
-        check_choice("errors", errors, ("warn", "raise", "ignore"))
+        check_choice("errors", errors, Errors)
         path = search.existing(filename_or_obj)
         reading = read_path(_identify(path) if dataset is None else lookup(dataset), path, **options)
         if reading.damage and errors == "raise":

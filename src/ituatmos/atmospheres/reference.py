@@ -1,5 +1,7 @@
 """The reference atmospheres of P.835 Annex 1, as Datasets."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np
@@ -8,17 +10,23 @@ import xarray as xr
 from ituatmos.core import arguments, schema
 from ituatmos.core.arguments import altitude_argument
 from ituatmos.core.checks import latitudes, months
+from ituatmos.core.types import (
+    Model,
+    Numbers,
+    P835Edition,
+    Season,
+)
 from ituatmos.standards.p835 import annex1
 
 
 def reference_atmosphere(
-    altitude: Any = None,
-    model: str | None = None,
+    altitude: Numbers | None = None,
+    model: Model | None = None,
     *,
-    lat: Any = None,
-    month: Any = None,
-    season: str | None = None,
-    edition: int = 6,
+    lat: Numbers | None = None,
+    month: Numbers | None = None,
+    season: Season | None = None,
+    edition: P835Edition = 6,
 ) -> xr.Dataset:
     """A reference atmosphere of P.835 Annex 1, at heights from -0.5 to 100 km.
 

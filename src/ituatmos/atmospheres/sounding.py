@@ -1,5 +1,7 @@
 """A user's own sounding, in the package's data model."""
 
+from __future__ import annotations
+
 import functools
 from collections.abc import Callable
 from typing import Any
@@ -9,7 +11,13 @@ import xarray as xr
 
 from ituatmos.core import arguments, schema
 from ituatmos.core.checks import as_floats, hectopascals, kelvin, kilometres, latitudes, months, within
-from ituatmos.core.types import Floats
+from ituatmos.core.types import (
+    Floats,
+    Numbers,
+    P453Edition,
+    Phase,
+    Time,
+)
 from ituatmos.standards import gjb1655, iso2533, p453
 from ituatmos.standards.p453.saturation import ZERO_CELSIUS
 
@@ -18,19 +26,19 @@ _LEAST_SEA_LEVEL_PRESSURE = 980.0
 
 def sounding(
     *,
-    pressure: Any,
-    temperature: Any,
-    altitude: Any = None,
-    relative_humidity: Any = None,
-    dewpoint: Any = None,
-    vapour_density: Any = None,
+    pressure: Numbers,
+    temperature: Numbers,
+    altitude: Numbers | None = None,
+    relative_humidity: Numbers | None = None,
+    dewpoint: Numbers | None = None,
+    vapour_density: Numbers | None = None,
     surface_altitude: float | None = None,
     lat: float | None = None,
     lon: float | None = None,
     month: int | None = None,
-    time: Any = None,
-    phase: str = "water",
-    edition: int = 14,
+    time: Time | None = None,
+    phase: Phase = "water",
+    edition: P453Edition = 14,
 ) -> xr.Dataset:
     """One measured column, from arrays in hPa, K, km, % and g/m³. They may run downward and hold NaN.
 
@@ -125,7 +133,7 @@ def _bridged(values: Floats, along: Floats) -> Floats:
     return np.where(np.isnan(values), np.interp(along, along[known], values[known]), values) if known.any() else values
 
 
-def _vapour_pressure(column: dict[str, Floats], phase: str, edition: int) -> Floats:
+def _vapour_pressure(column: dict[str, Floats], phase: Phase, edition: P453Edition) -> Floats:
     temperature = column["temperature"]
     # Pressure enters only through the enhancement factor, so a rough value at a gap keeps that level's humidity.
     pressure = _bridged(column["pressure"], np.arange(temperature.size, dtype=np.float64))

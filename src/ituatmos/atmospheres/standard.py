@@ -1,6 +1,6 @@
 """ISO 2533's standard atmosphere, as a Dataset."""
 
-from typing import Any
+from __future__ import annotations
 
 import numpy as np
 import xarray as xr
@@ -8,11 +8,14 @@ import xarray as xr
 from ituatmos.core import arguments, schema
 from ituatmos.core.arguments import altitude_argument
 from ituatmos.core.checks import as_floats, hectopascals
+from ituatmos.core.types import (
+    Numbers,
+)
 from ituatmos.standards import iso2533, p453
 from ituatmos.standards.iso2533 import us1976
 
 
-def standard_atmosphere(altitude: Any, *, vapour_pressure: Any = 0) -> xr.Dataset:
+def standard_atmosphere(altitude: Numbers, *, vapour_pressure: Numbers = 0) -> xr.Dataset:
     """ISO 2533 and, above 86 km, the US Standard Atmosphere 1976, from -5 to 1000 km.
 
     `vapour_pressure` (hPa; one value, or one per height) is added to the standard's `dry_pressure` to give

@@ -1,6 +1,7 @@
 """Users' scalars, lists and DataArrays, as labelled arrays."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -8,8 +9,8 @@ import pandas as pd
 import xarray as xr
 
 from ituatmos.core import schema
-from ituatmos.core.checks import as_floats, kilometres
-from ituatmos.core.types import Floats
+from ituatmos.core.checks import as_floats, kilometres, within
+from ituatmos.core.types import Floats, Numbers
 
 
 def labelled(name: str, given: Any, values: Any, dim: str) -> xr.Variable:
@@ -34,12 +35,27 @@ def paired(checked: Mapping[str, tuple[Any, Any]]) -> dict[str, xr.Variable]:
     return variables
 
 
-def own_coords(dataset: xr.Dataset | None, *given: Any) -> dict[Hashable, xr.Variable]:
+def own_coords(dataset: xr.Dataset | None, *given: object) -> dict[Hashable, xr.Variable]:
     """The coordinates that DataArray arguments bring, once it is sure that their labels agree."""
     arrays = [item for item in given if isinstance(item, xr.DataArray)]
     if arrays:
         xr.align(*arrays, *([] if dataset is None else [dataset]), join="exact", copy=False)
     return {name: coord.variable for array in arrays for name, coord in array.coords.items() if coord.ndim}
+
+
+@dataclass(frozen=True)
+class Labelled:
+    """Arguments that have been checked, by name. One that was not given is absent."""
+
+    values: dict[str, xr.Variable]
+    given: tuple[object, ...]
+    """As the user passed them, for the coordinates of those that were DataArrays."""
+
+    def coords(self, dataset: xr.Dataset | None, replaced: Iterable[Hashable] = ()) -> dict[Hashable, xr.Variable]:
+        """What they add to a result, in which they take the place of the `replaced` dimensions."""
+        if not any(isinstance(item, xr.DataArray) for item in self.given):
+            return {}
+        return own_coords(None if dataset is None else dataset.drop_dims(list(replaced)), *self.given)
 
 
 def finite(values: Any, name: str) -> Any:
@@ -90,5 +106,23 @@ def altitude_argument(altitude: Any, low: float, high: float) -> xr.Variable:
     return labelled("altitude", altitude, kilometres(altitude, low, high), "altitude")
 
 
-def height_argument(name: str, given: Any) -> xr.Variable:
-    return labelled(name, given, kilometres(given, -0.5, 100, name), name)
+def altitudes(altitude: Numbers | None, low: float = -1, high: float = 100) -> Labelled:
+    """The heights of a profile."""
+    return Labelled({"altitude": altitude_argument(altitude, low, high)}, (altitude,))
+
+
+def path_ends(start: Numbers | None, end: Numbers | None = None) -> Labelled:
+    given = {name: value for name, value in (("start", start), ("end", end)) if value is not None}
+    ends = {name: labelled(name, value, kilometres(value, -0.5, 100, name), name) for name, value in given.items()}
+    if len(ends) == 2 and (ends["start"] >= ends["end"]).any():
+        raise ValueError("start must be lower than end")
+    return Labelled(ends, (start, end))
+
+
+def link(frequency: Numbers, elevation: Numbers, ends: Labelled) -> Labelled:
+    """All that says which rays to follow."""
+    values = {
+        "elevation": labelled("elevation", elevation, within(elevation, "elevation", 0, 90, "degrees"), "elevation"),
+        "frequency": labelled("frequency", frequency, within(frequency, "frequency", 1, 1000, "GHz"), "frequency"),
+    }
+    return Labelled(values | ends.values, (frequency, elevation, *ends.given))

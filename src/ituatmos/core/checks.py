@@ -1,7 +1,6 @@
 """Checking that an argument is a number in its range, or one of its choices."""
 
-from collections.abc import Collection
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 import xarray as xr
@@ -67,6 +66,8 @@ def months(values: Any) -> Floats:
     return array
 
 
-def check_choice(name: str, value: Any, options: Collection[Any]) -> None:
+def check_choice(name: str, value: Any, choices: Any) -> None:
+    """`choices` is a Literal, or any collection."""
+    options = get_args(choices) or choices
     if not (value is None or np.isscalar(value)) or value not in options:
         raise ValueError(f"{name} must be one of {', '.join(map(repr, options))}; got {value!r}")

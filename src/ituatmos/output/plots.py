@@ -10,6 +10,7 @@ from matplotlib import pyplot
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ituatmos.core.arguments import altitudes
 from ituatmos.core.schema import QUANTITIES, STATE, Origin, unit_label
 from ituatmos.output.captions import place_line, source_lines
 from ituatmos.query.column.continuation import Continuation
@@ -111,7 +112,7 @@ def _profile(dataset: xr.Dataset, variable: str | None) -> Figure:
     names = [variable] if variable else _main_variables(dataset)
     if "origin" not in dataset and set(names) <= set(STATE) <= set(dataset.data_vars) and "level" in dataset.dims:
         levels = dataset["altitude"].values
-        dataset = to_altitude(dataset, np.union1d(levels[np.isfinite(levels)], range(101)), Continuation())
+        dataset = to_altitude(dataset, altitudes(np.union1d(levels[np.isfinite(levels)], range(101))), Continuation())
     figure, panels = _panels(len(names), (3.3, 4.6), 4, sharey=True)
     altitude = dataset["altitude"].values
     for axes, name in zip(panels, names, strict=True):

@@ -4,11 +4,12 @@ import xarray as xr
 
 from ituatmos.core.checks import check_choice
 from ituatmos.core.schema import Quality, flagged
+from ituatmos.core.types import Suspect
 from ituatmos.readers.dst_std.screening import HYDROSTATIC_TOLERANCE
 
 
-def treat_suspect(dataset: xr.Dataset, suspect: str) -> xr.Dataset:
-    check_choice("suspect", suspect, ("keep", "mask"))
+def treat_suspect(dataset: xr.Dataset, suspect: Suspect) -> xr.Dataset:
+    check_choice("suspect", suspect, Suspect)
     if suspect == "keep":
         return dataset
     if "quality" not in dataset.variables:

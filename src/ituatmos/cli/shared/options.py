@@ -3,18 +3,30 @@
 import re
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import click
 import numpy as np
 
-from ituatmos.standards.p835.annex1 import MODELS
+from ituatmos.core.types import (
+    Below,
+    Errors,
+    Heights,
+    Join,
+    Model,
+    P835Edition,
+    PathMethod,
+    Phase,
+    Reference,
+    Season,
+    Suspect,
+)
 
 Decorator = Callable[[Any], Any]
 _MOST_VALUES = 1_000_000
 
 
-class Numbers(click.ParamType):
+class NumberList(click.ParamType):
     """`20`, `20,30`, or `FIRST:LAST:STEP`."""
 
     name = "numbers"
@@ -42,7 +54,7 @@ def _joined(ctx: click.Context, param: click.Parameter, groups: tuple[Any, ...])
 
 def several(*names: str, help: str, type: Any = None, **settings: Any) -> Decorator:
     """A flag with one value or more: repeated, or joined by commas or blanks."""
-    return click.option(*names, type=type or Numbers(), multiple=True, callback=_joined, help=help, **settings)
+    return click.option(*names, type=type or NumberList(), multiple=True, callback=_joined, help=help, **settings)
 
 
 class Command(click.Command):
@@ -67,8 +79,8 @@ def _group(*flags: Decorator) -> Decorator:
     return decorate
 
 
-def _choice(name: str, choices: tuple[Any, ...], help: str) -> Decorator:
-    return click.option(name, type=click.Choice(choices), help=help)
+def _choice(name: str, choices: Any, help: str) -> Decorator:
+    return click.option(name, type=click.Choice(get_args(choices)), help=help)
 
 
 FILE = click.Path(path_type=Path)
@@ -81,10 +93,10 @@ altitude = several("--altitude", help="Heights (km): 2, or 1,2,5, or FIRST:LAST:
 READING = ("heights", "phase", "suspect", "errors")
 reading = _group(
     path,
-    _choice("--heights", ("sea-level", "ground"), "dst-std: what Z is measured from. [default: sea-level]"),
-    _choice("--phase", ("water", "ice", "auto"), "dst-std: the phase of relative humidity. [default: water]"),
-    _choice("--suspect", ("keep", "mask"), "dst-std: levels that are not hydrostatic. [default: keep]"),
-    _choice("--errors", ("warn", "raise", "ignore"), "dst-std: what damaged rows do. [default: warn]"),
+    _choice("--heights", Heights, "dst-std: what Z is measured from. [default: sea-level]"),
+    _choice("--phase", Phase, "dst-std: the phase of relative humidity. [default: water]"),
+    _choice("--suspect", Suspect, "dst-std: levels that are not hydrostatic. [default: keep]"),
+    _choice("--errors", Errors, "dst-std: what damaged rows do. [default: warn]"),
 )
 
 place = _group(
@@ -100,16 +112,16 @@ column = _group(
     several("--month", help="Month(s), 1 to 12. [default: all]"),
     several("--hour", help="Hour(s), UTC. [default: the dataset's own]"),
     several("--time", type=str, help="Time(s) such as 2026-07-15T12:00, instead of month and hour."),
-    _choice("--season", ("summer", "winter"), "reference: the season, instead of a month."),
-    _choice("--model", MODELS, "reference: the model, instead of a latitude."),
+    _choice("--season", Season, "reference: the season, instead of a month."),
+    _choice("--model", Model, "reference: the model, instead of a latitude."),
 )
 
 CONTINUATION = ("reference", "join", "below", "edition")
 continuation = _group(
-    _choice("--reference", ("auto", *MODELS), "The model of Annex 1 above the data. [default: auto]"),
-    _choice("--join", ("continuous", "step"), "How Annex 1 meets the data. [default: continuous]"),
-    _choice("--below", ("nan", "extrapolate"), "What lies under the lowest level. [default: nan]"),
-    _choice("--edition", (6, 7), "The edition of P.835 Annex 1. [default: 6]"),
+    _choice("--reference", Reference, "The model of Annex 1 above the data. [default: auto]"),
+    _choice("--join", Join, "How Annex 1 meets the data. [default: continuous]"),
+    _choice("--below", Below, "What lies under the lowest level. [default: nan]"),
+    _choice("--edition", P835Edition, "The edition of P.835 Annex 1. [default: 6]"),
 )
 
 PATHS = ("frequency", "elevation", "start", "end", "method")
@@ -121,7 +133,7 @@ def paths(required: bool) -> Decorator:
         several("--elevation", required=required, help="Apparent elevation(s), degrees."),
         click.option("--start", type=float, help="Where the path starts (km). [default: the lowest level]"),
         click.option("--end", type=float, help="Where the path ends (km). [default: space]"),
-        _choice("--method", ("exact", "fast"), "[default: exact]"),
+        _choice("--method", PathMethod, "[default: exact]"),
     )
 
 

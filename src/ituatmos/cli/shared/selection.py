@@ -8,13 +8,14 @@ import xarray as xr
 
 from ituatmos.api.opening import open_source
 from ituatmos.api.profile import FORMULA_SOURCES, profile
+from ituatmos.api.slant_path import slant_path
 from ituatmos.api.sources import select_columns
 from ituatmos.cli.shared import options
 from ituatmos.core import arguments
 from ituatmos.core.progress import note
+from ituatmos.core.request import request
 from ituatmos.core.schema import Origin
 from ituatmos.query.column.continuation import lowest_level
-from ituatmos.query.path.slant_path import slant_path
 from ituatmos.query.place.at import at
 from ituatmos.readers.site_list import read_sites
 from ituatmos.standards.p835.annex1 import MODELS
@@ -50,8 +51,8 @@ def selection_from(flags: dict[str, Any]) -> xr.Dataset:
     rest = options.take(flags, *list(flags))
     dataset = open_source(source, path, **options.take(rest, "heights", "phase", "suspect"))
     if "level" in dataset.dims and "percent" not in place:
-        return select_columns(dataset, **place, **rest)
-    return at(dataset, **place)
+        return select_columns(dataset, request(**place), **rest)
+    return at(dataset, request(**place))
 
 
 def profile_from(flags: dict[str, Any], *, whole_grid: bool = False) -> xr.Dataset:
@@ -64,7 +65,7 @@ def profile_from(flags: dict[str, Any], *, whole_grid: bool = False) -> xr.Datas
     if source in FORMULA_SOURCES:
         result = profile(source, path=path, **place, **shaping, **rest)
     else:
-        columns = select_columns(source, path, **place, **rest)
+        columns = select_columns(source, request(**place), path, **rest)
         if not whole_grid:
             _require_place(source, place, columns)
         result = profile(columns, errors="ignore", **shaping)
@@ -91,7 +92,7 @@ def attenuation_from(flags: dict[str, Any], *, whole_grid: bool) -> xr.Dataset:
     rest = options.take(flags, *list(flags))
     atmosphere: xr.Dataset | str
     if source not in FORMULA_SOURCES:
-        atmosphere = select_columns(source, path, **place, **rest)
+        atmosphere = select_columns(source, request(**place), path, **rest)
         if not whole_grid:
             _require_place(source, place, atmosphere)
     else:

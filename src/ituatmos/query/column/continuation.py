@@ -8,7 +8,7 @@ import xarray as xr
 
 from ituatmos.core.checks import check_choice
 from ituatmos.core.schema import ORIGINS, STATE, Origin
-from ituatmos.core.types import Floats, Indices
+from ituatmos.core.types import Below, Floats, Indices, Join, P835Edition, Reference
 from ituatmos.query.column.between_levels import TOLERANCE, Levels, Series, rising
 from ituatmos.query.column.jobs import Arrays, Input, Job, Output, level_inputs, result_dataset, run, vertical_dim
 from ituatmos.standards import p453
@@ -25,19 +25,19 @@ _GRID_STEP = 0.1
 class Continuation:
     """What lies above and below the data; see `itu.to_altitude`."""
 
-    reference: str | None = "auto"
-    join: str = "continuous"
-    below: str = "nan"
-    edition: int = 6
+    reference: Reference | None = "auto"
+    join: Join = "continuous"
+    below: Below = "nan"
+    edition: P835Edition = 6
 
     def __post_init__(self) -> None:
         check_choice("reference", self.reference, ("auto", *annex1.MODELS, None))
-        check_choice("join", self.join, ("continuous", "step"))
-        check_choice("below", self.below, ("nan", "extrapolate"))
+        check_choice("join", self.join, Join)
+        check_choice("below", self.below, Below)
         annex1.check_edition(self.edition)
 
     def attributes(self, dataset: xr.Dataset) -> dict[str, Any]:
-        reference = self.reference or "none"
+        reference: str = self.reference or "none"
         if reference == "auto":
             reference = "by latitude and season" if _knows_season(dataset) else "global"
         return {"reference": reference, "join": self.join, "below": self.below, "p835_edition": self.edition}

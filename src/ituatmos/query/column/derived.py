@@ -1,19 +1,22 @@
 """`itu.derive`: what follows from pressure, temperature and vapour density, level by level."""
 
+from typing import cast
+
 import xarray as xr
 
 from ituatmos.core import schema
+from ituatmos.core.types import P453Edition, Phase
 from ituatmos.standards import p453
 
 
-def derive(dataset: xr.Dataset, phase: str | None = None, edition: int | None = None) -> xr.Dataset:
+def derive(dataset: xr.Dataset, phase: Phase | None = None, edition: P453Edition | None = None) -> xr.Dataset:
     if lacking := [name for name in schema.STATE if name not in dataset.variables]:
         raise ValueError(f"derive needs {', '.join(lacking)}, which the dataset lacks")
     for name in dataset.variables.keys() & {*schema.STATE, "altitude"}:
         schema.check_units(str(name), dataset.variables[name])
     pressure, temperature, density = (dataset[name] for name in schema.STATE)
-    phase = dataset.attrs.get("humidity_phase", "water") if phase is None else phase
-    edition = int(dataset.attrs.get("p453_edition", 14)) if edition is None else edition
+    phase = cast(Phase, dataset.attrs.get("humidity_phase", "water")) if phase is None else phase
+    edition = cast(P453Edition, int(dataset.attrs.get("p453_edition", 14))) if edition is None else edition
 
     vapour = p453.vapour_pressure_from_vapour_density(density, temperature)
     added = {
@@ -27,7 +30,7 @@ def derive(dataset: xr.Dataset, phase: str | None = None, edition: int | None = 
         modified = p453.modified_refractivity_from_refractivity(added["refractivity"], dataset["altitude"])
         added["modified_refractivity"] = modified
     added["relative_humidity"] = p453.relative_humidity_from_vapour_pressure(
-        vapour, temperature, pressure, phase=str(phase), edition=edition
+        vapour, temperature, pressure, phase=phase, edition=edition
     )
     variables = {name: schema.variable(name, array.dims, array.data) for name, array in added.items()}
     return dataset.assign(variables).assign_attrs(humidity_phase=phase, p453_edition=edition)

@@ -1,13 +1,11 @@
 """`itu.integrate`: water vapour, zenith delays and the 1 km gradient of each column."""
 
 import functools
-from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from ituatmos.core import arguments
-from ituatmos.core.arguments import height_argument
+from ituatmos.core.arguments import Labelled
 from ituatmos.core.types import Floats
 from ituatmos.query.column import jobs
 from ituatmos.query.column.air_in_layers import Paths
@@ -26,15 +24,14 @@ _FIGURES = (
 _DRY_AIR_CONSTANT = 287.054
 
 
-def integrate(dataset: xr.Dataset, start: Any, options: Continuation) -> xr.Dataset:
+def integrate(dataset: xr.Dataset, ends: Labelled, options: Continuation) -> xr.Dataset:
     inputs = column_inputs(dataset)
-    coords = arguments.own_coords(dataset, start)
+    coords, start = ends.coords(dataset), ends.values.get("start")
     outputs = dict.fromkeys(_FIGURES, Output())
     if start is None:
         outputs["start"] = Output()
     else:
-        coords["start"] = height_argument("start", start)
-        inputs["start"] = Input(coords["start"])
+        coords["start"], inputs["start"] = start, Input(start)
     data = jobs.run(Job(functools.partial(_integrals, options=options), inputs, outputs, 512))
     coords |= {"start": data.pop("start")} if start is None else {}
     return jobs.result_dataset(dataset, data, coords).assign_attrs(options.attributes(dataset))

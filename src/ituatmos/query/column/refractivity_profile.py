@@ -1,5 +1,7 @@
 """`refractivity_profile`: the three cases of GJB 1655A §4."""
 
+from __future__ import annotations
+
 import functools
 from typing import Any
 
@@ -11,7 +13,12 @@ from ituatmos.core import arguments, schema
 from ituatmos.core.arguments import altitude_argument
 from ituatmos.core.checks import check_choice, kilometres
 from ituatmos.core.slabs import CACHE_BLOCK
-from ituatmos.core.types import Floats
+from ituatmos.core.types import (
+    Floats,
+    Numbers,
+    RefractivityModel,
+    Region,
+)
 from ituatmos.query.column import jobs
 from ituatmos.query.column.between_levels import TOLERANCE, Levels, Series
 from ituatmos.query.column.jobs import Arrays, Job, Output
@@ -21,11 +28,11 @@ from ituatmos.standards import gjb1655
 
 def refractivity_profile(
     measured: xr.Dataset | None = None,
-    altitude: Any = None,
+    altitude: Numbers | None = None,
     *,
-    model: str = "piecewise",
-    region: str = "global",
-    surface_altitude: Any = None,
+    model: RefractivityModel = "piecewise",
+    region: Region = "global",
+    surface_altitude: Numbers | None = None,
 ) -> xr.Dataset:
     """Refractivity up to 60 km by GJB 1655A §4, from as much as was measured.
 
@@ -65,7 +72,7 @@ def refractivity_profile(
     return jobs.result_dataset(measured, data, coords).assign_attrs(attrs)
 
 
-def _mean_surface(surface_altitude: Any, model: str, region: str) -> xr.Dataset:
+def _mean_surface(surface_altitude: Numbers, model: str, region: Region) -> xr.Dataset:
     values = kilometres(surface_altitude, -0.5, 8, "surface_altitude")
     base = arguments.labelled("surface_altitude", surface_altitude, values, "point")
     if model != "hopfield":
@@ -89,7 +96,7 @@ def _flagged(refractivity: Floats, modelled: Any) -> Arrays:
     }
 
 
-def _from_surface(arrays: Arrays, model: str, region: str) -> Arrays:
+def _from_surface(arrays: Arrays, model: str, region: Region) -> Arrays:
     base, surface, dry = measured_levels(arrays)
     heights = arrays["heights"]
     if model == "hopfield":
@@ -100,7 +107,7 @@ def _from_surface(arrays: Arrays, model: str, region: str) -> Arrays:
     return _flagged(MODELS[model][0](heights, surface, base, region=region), True)
 
 
-def _from_levels(arrays: Arrays, model: str, region: str) -> Arrays:
+def _from_levels(arrays: Arrays, model: str, region: Region) -> Arrays:
     altitude, refractivity, _ = measured_levels(arrays)
     levels, heights = Levels(altitude), arrays["heights"]
     series = Series(levels, refractivity, logarithmic=True)

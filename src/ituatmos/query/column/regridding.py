@@ -1,26 +1,23 @@
 """`itu.to_altitude`: columns on a common grid of heights."""
 
 import functools
-from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from ituatmos.core import arguments
-from ituatmos.core.arguments import altitude_argument
+from ituatmos.core.arguments import Labelled
 from ituatmos.core.schema import ORIGINS, STATE
 from ituatmos.core.slabs import CACHE_BLOCK
 from ituatmos.query.column import jobs
 from ituatmos.query.column.continuation import Columns, Continuation, column_inputs
 from ituatmos.query.column.jobs import Arrays, Job, Output
-from ituatmos.standards.p835 import annex1
 
 
-def to_altitude(dataset: xr.Dataset, altitude: Any, options: Continuation) -> xr.Dataset:
+def to_altitude(dataset: xr.Dataset, altitude: Labelled, options: Continuation) -> xr.Dataset:
     inputs = column_inputs(dataset)
     vertical = jobs.vertical_dim(dataset)
-    heights = altitude_argument(altitude, -1, annex1.HIGHEST)
-    brought = arguments.own_coords(dataset.drop_dims(vertical), altitude)
+    heights = altitude.values["altitude"]
+    brought = altitude.coords(dataset, replaced=[vertical])
     inputs["heights"] = target = jobs.argument_input(heights, inputs)
 
     outputs = dict.fromkeys(STATE, Output(target.core)) | dict.fromkeys(ORIGINS, Output(target.core, np.int8))

@@ -1,46 +1,30 @@
 """`itu.at`: columns or map values at places and times."""
 
 from collections.abc import Hashable
-from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from ituatmos.core import arguments, schema
-from ituatmos.core.checks import as_floats, check_choice, latitudes, months, within
+from ituatmos.core.checks import as_floats
+from ituatmos.core.request import Request
 from ituatmos.query.place import stations
 from ituatmos.query.place.axes import Axis
 from ituatmos.query.place.sampling import Lookup, by_position, sample
 
 
-def at(
-    dataset: xr.Dataset,
-    lat: Any = None,
-    lon: Any = None,
-    *,
-    station: Any = None,
-    month: Any = None,
-    hour: Any = None,
-    time: Any = None,
-    percent: Any = None,
-    method: str = "linear",
-    max_distance: float | None = None,
-) -> xr.Dataset:
-    check_choice("method", method, ("linear", "nearest"))
-    given = {"lat": lat, "lon": lon, "station": station, "month": month, "hour": hour, "time": time}
-    given = {name: value for name, value in (given | {"percent": percent}).items() if value is not None}
-    _check_combination(dataset, given, max_distance)
-    labels = arguments.paired({name: (value, _checked(dataset, name, value)) for name, value in given.items()})
-
+def at(dataset: xr.Dataset, asked: Request) -> xr.Dataset:
+    _check_applies(dataset, asked)
+    labels, method = dict(asked.values), asked.method
     wanted = dict(labels)
     if "time" in wanted:
         _replace_time(dataset, wanted, labels, method)
     lookups: dict[Hashable, Lookup] = {}
     if "station" in wanted:
-        lookups["station"] = Lookup(wanted.pop("station"), by_position)
+        lookups["station"] = Lookup(stations.by_code(dataset, wanted.pop("station")), by_position)
         del labels["station"]
     elif "lat" in wanted and stations.is_network(dataset):
-        position, distance = stations.nearest(dataset, wanted.pop("lat"), wanted.pop("lon"), max_distance)
+        position, distance = stations.nearest(dataset, wanted.pop("lat"), wanted.pop("lon"), asked.max_distance)
         lookups["station"] = Lookup(position, by_position, _where_nan(distance))
         labels = {name: label for name, label in labels.items() if name in (*wanted, "time")}
         labels["distance"] = distance
@@ -50,9 +34,7 @@ def at(
     if "month" in labels:
         labels["month"] = labels["month"].copy(data=arguments.whole_if_possible(labels["month"].values))
 
-    brought = {}
-    if any(isinstance(value, xr.DataArray) for value in given.values()):
-        brought = arguments.own_coords(dataset.drop_dims(list(lookups)), *given.values())
+    brought = asked.coords(dataset, replaced=lookups)
     sampled = {
         name: sample(variable, lookups) if lookups.keys() & set(variable.dims) else variable
         for name, variable in dataset.variables.items()
@@ -63,31 +45,12 @@ def at(
     return xr.Dataset(data, coords, dataset.attrs)
 
 
-def _check_combination(dataset: xr.Dataset, given: dict[str, Any], max_distance: float | None) -> None:
-    if "time" in given and given.keys() & {"month", "hour"}:
-        raise ValueError("give either time, or month and hour, not both")
-    if "station" in given and given.keys() & {"lat", "lon"}:
-        raise ValueError("give either station, or lat and lon, not both")
-    by_distance = stations.is_network(dataset) and given.keys() & {"lat", "lon"}
-    if by_distance and not given.keys() >= {"lat", "lon"}:
+def _check_applies(dataset: xr.Dataset, asked: Request) -> None:
+    by_distance = asked.has("lat", "lon") and stations.is_network(dataset)
+    if by_distance and not (asked.has("lat") and asked.has("lon")):
         raise ValueError("finding the nearest station takes both lat and lon")
-    if max_distance is not None and not by_distance:
+    if asked.max_distance is not None and not by_distance:
         raise ValueError("max_distance applies only where lat and lon choose among stations")
-
-
-def _checked(dataset: xr.Dataset, name: str, value: Any) -> Any:
-    match name:
-        case "lat":
-            return latitudes(value)
-        case "month":
-            return months(value)
-        case "station":
-            return stations.positions_of(dataset, value)
-        case "time":
-            return arguments.utc_times(value)
-        case "percent":
-            return within(value, name, 0, 100, "%")
-    return arguments.finite(value, name)
 
 
 def _replace_time(

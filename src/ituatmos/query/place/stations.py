@@ -34,6 +34,10 @@ def positions_of(dataset: xr.Dataset, codes: Any) -> Indices:
     return np.array([known[code] for code in wanted], dtype=np.intp).reshape(np.shape(codes))
 
 
+def by_code(dataset: xr.Dataset, codes: xr.Variable) -> xr.Variable:
+    return xr.Variable(codes.dims, positions_of(dataset, codes.values))
+
+
 def inside_box(lat: Floats, lon: Floats, box: Any) -> Any:
     south, north, west, east = box
     return (lat >= south) & (lat <= north) & (np.round(lon - west, 9) % 360 <= east - west)

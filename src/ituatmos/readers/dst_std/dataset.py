@@ -14,6 +14,7 @@ from ituatmos.core.checks import check_choice
 from ituatmos.core.errors import DataNotFoundError, FormatError
 from ituatmos.core.schema import Quality
 from ituatmos.core.station_codes import station_codes
+from ituatmos.core.types import Heights, Mask, P453Edition, Phase, Suspect
 from ituatmos.readers.dst_std import screening
 from ituatmos.readers.dst_std.station_file import StationFile, read_station_file
 from ituatmos.readers.dst_std.station_index import Station, read_index
@@ -36,12 +37,12 @@ def read(
     files: Files,
     *,
     stations: Any = None,
-    heights: str = "sea-level",
-    phase: str = "water",
-    edition: int = 14,
-    suspect: str = "keep",
+    heights: Heights = "sea-level",
+    phase: Phase = "water",
+    edition: P453Edition = 14,
+    suspect: Suspect = "keep",
 ) -> Reading:
-    check_choice("heights", heights, ("sea-level", "ground"))
+    check_choice("heights", heights, Heights)
     paths = _station_paths(files)
     index_path = _index_path(files, next(iter(paths.values())))
     index = read_index(index_path)
@@ -137,7 +138,7 @@ class _Blocks:
         self._altitude = np.where(is_std & (self._z == 0), self._ground, self._z)
         self._quality = np.zeros(self._z.shape, dtype=np.int8)
 
-    def _flag(self, rows: screening.Mask, flag: Quality, *, mask: bool = True) -> None:
+    def _flag(self, rows: Mask, flag: Quality, *, mask: bool = True) -> None:
         self._quality[rows] |= np.int8(flag)
         if mask:
             for values in (self._pressure, self._z, self._altitude, self._temperature, self._humidity):
@@ -162,7 +163,7 @@ class _Blocks:
         self._refuse_wrecks()
         self._flag(screening.not_hydrostatic(*column), Quality.NOT_HYDROSTATIC, mask=False)
 
-    def _damaged(self) -> screening.Mask:
+    def _damaged(self) -> Mask:
         return (self._quality & np.int8(Quality.DAMAGED | Quality.PRESSURE_OUT_OF_ORDER)) > 0
 
     def _refuse_wrecks(self) -> None:
@@ -190,7 +191,7 @@ class _Blocks:
             report.append(f"{file.path}, line {line}: {file.unreadable.get(line, cause)}")
         return report
 
-    def to_dataset(self, heights: str, phase: str, edition: int) -> xr.Dataset:
+    def to_dataset(self, heights: Heights, phase: Phase, edition: P453Edition) -> xr.Dataset:
         columns: dict[str, Any] = {
             "pressure": self._pressure,
             "temperature": self._temperature,

@@ -1,13 +1,10 @@
 """Which rows of DST.STD's blocks can be trusted. Arrays are (block, level)."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ituatmos.core.schema import PHYSICAL_RANGES
-from ituatmos.core.types import Floats
+from ituatmos.core.types import Floats, Mask
 from ituatmos.standards import gjb1655
-
-Mask = NDArray[np.bool_]
 
 HYDROSTATIC_TOLERANCE = 0.05
 _FILLER_PRESSURE = 9999.9

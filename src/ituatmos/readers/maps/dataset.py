@@ -1,5 +1,7 @@
 """P.453's digital maps: text matrices with one row per latitude."""
 
+from __future__ import annotations
+
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +13,11 @@ from ituatmos.catalog.search import Files, existing
 from ituatmos.core import schema
 from ituatmos.core.checks import as_floats
 from ituatmos.core.errors import DataNotFoundError, FormatError
-from ituatmos.core.types import Floats, PathLike
+from ituatmos.core.types import (
+    Floats,
+    Numbers,
+    PathLike,
+)
 from ituatmos.readers.reading import Reading
 from ituatmos.readers.text.matrices import read_matrix
 
@@ -53,7 +59,13 @@ def read(entry: Entry, files: Files) -> Reading:
     return Reading(xr.Dataset(data, coords), missing)
 
 
-def open_map(values: PathLike, lat: Any = None, lon: Any = None, *, name: str | None = None) -> xr.Dataset:
+def open_map(
+    values: PathLike,
+    lat: PathLike | Numbers | None = None,
+    lon: PathLike | Numbers | None = None,
+    *,
+    name: str | None = None,
+) -> xr.Dataset:
     """Any ITU text map as a Dataset, with one variable called `name` (by default, the file's stem).
 
     `lat` and `lon` are the companion files, or the axes themselves. Without them the grid is the

@@ -1,10 +1,16 @@
 """Vapour pressure, with the standard's own enhancement factor."""
 
+from __future__ import annotations
+
 import numpy as np
 
 from ituatmos.core.checks import hectopascals, kelvin, within
 from ituatmos.core.elementwise import elementwise
-from ituatmos.core.types import Floats, Values
+from ituatmos.core.types import (
+    Floats,
+    Numbers,
+    Phase,
+)
 from ituatmos.standards.p453 import saturation
 
 _ENHANCEMENT = saturation.Enhancement(water=(7.2, 0.00320, 5.9e-6), ice=(2.2, 0.00382, 6.4e-6))
@@ -12,7 +18,7 @@ _ENHANCEMENT = saturation.Enhancement(water=(7.2, 0.00320, 5.9e-6), ice=(2.2, 0.
 
 @elementwise
 def vapour_pressure_from_dewpoint(
-    dewpoint: Values, temperature: Values, pressure: Values, *, phase: str = "auto"
+    dewpoint: Numbers, temperature: Numbers, pressure: Numbers, *, phase: Phase = "auto"
 ) -> Floats:
     """Vapour pressure (hPa), equation 7. As Table 1 notes, "auto" takes ice where the air is below 0 °C."""
     temperature = kelvin(temperature)
@@ -21,14 +27,14 @@ def vapour_pressure_from_dewpoint(
 
 
 @elementwise
-def saturation_pressure_from_temperature(temperature: Values, pressure: Values, *, phase: str = "auto") -> Floats:
+def saturation_pressure_from_temperature(temperature: Numbers, pressure: Numbers, *, phase: Phase = "auto") -> Floats:
     """Saturation vapour pressure (hPa), equations 4 to 6."""
     return vapour_pressure_from_dewpoint(temperature, temperature, pressure, phase=phase)
 
 
 @elementwise
 def vapour_pressure_from_relative_humidity(
-    relative_humidity: Values, temperature: Values, pressure: Values, *, phase: str = "auto"
+    relative_humidity: Numbers, temperature: Numbers, pressure: Numbers, *, phase: Phase = "auto"
 ) -> Floats:
     """Vapour pressure (hPa), equation 3."""
     saturated = saturation_pressure_from_temperature(temperature, pressure, phase=phase)

@@ -1,5 +1,7 @@
 """The standard's four models of refractivity against height, and their mean parameters."""
 
+from __future__ import annotations
+
 from types import MappingProxyType
 from typing import NamedTuple
 
@@ -7,7 +9,11 @@ import numpy as np
 
 from ituatmos.core.checks import as_floats, check_choice, kelvin, kilometres
 from ituatmos.core.elementwise import elementwise
-from ituatmos.core.types import Floats, Values
+from ituatmos.core.types import (
+    Floats,
+    Numbers,
+    Region,
+)
 from ituatmos.standards.p453 import saturation
 
 
@@ -28,12 +34,12 @@ REGIONS = MappingProxyType({
 """The statistical means of §6. The global `middle_decay` comes from equation 14."""
 
 
-def _parameter(value: Values | None, region: str, name: str) -> Floats:
+def _parameter(value: Numbers | None, region: Region, name: str) -> Floats:
     check_choice("region", region, REGIONS)
     return as_floats(getattr(REGIONS[region], name) if value is None else value, name)
 
 
-def _heights(altitude: Values, base_altitude: Values) -> tuple[Floats, Floats]:
+def _heights(altitude: Numbers, base_altitude: Numbers) -> tuple[Floats, Floats]:
     """Both as floats, with NaN for a height under the ground."""
     altitude, base = kilometres(altitude, -0.5, 60), kilometres(base_altitude, -0.5, 8, "base_altitude")
     return np.where(altitude >= base, altitude, np.nan), base
@@ -41,12 +47,12 @@ def _heights(altitude: Values, base_altitude: Values) -> tuple[Floats, Floats]:
 
 @elementwise
 def refractivity_from_linear_model(
-    altitude: Values,
-    surface_refractivity: Values,
-    base_altitude: Values = 0.0,
+    altitude: Numbers,
+    surface_refractivity: Numbers,
+    base_altitude: Numbers = 0.0,
     *,
-    lapse: Values | None = None,
-    region: str = "global",
+    lapse: Numbers | None = None,
+    region: Region = "global",
 ) -> Floats:
     """Equation 11, meant for the lowest kilometre. NaN where the line has fallen below 0."""
     altitude, base = _heights(altitude, base_altitude)
@@ -57,12 +63,12 @@ def refractivity_from_linear_model(
 
 @elementwise
 def refractivity_from_exponential_model(
-    altitude: Values,
-    surface_refractivity: Values,
-    base_altitude: Values = 0.0,
+    altitude: Numbers,
+    surface_refractivity: Numbers,
+    base_altitude: Numbers = 0.0,
     *,
-    decay: Values | None = None,
-    region: str = "global",
+    decay: Numbers | None = None,
+    region: Region = "global",
 ) -> Floats:
     """Equation 12, with `decay` per km."""
     altitude, base = _heights(altitude, base_altitude)
@@ -72,11 +78,11 @@ def refractivity_from_exponential_model(
 
 @elementwise
 def sea_level_refractivity_from_surface(
-    surface_refractivity: Values,
-    surface_altitude: Values,
+    surface_refractivity: Numbers,
+    surface_altitude: Numbers,
     *,
-    decay: Values | None = None,
-    region: str = "global",
+    decay: Numbers | None = None,
+    region: Region = "global",
 ) -> Floats:
     """Reduction to sea level with the exponential model (§6.2)."""
     height = kilometres(surface_altitude, -0.5, 8, "surface_altitude")
@@ -86,15 +92,15 @@ def sea_level_refractivity_from_surface(
 
 @elementwise
 def refractivity_from_piecewise_model(
-    altitude: Values,
-    surface_refractivity: Values,
-    base_altitude: Values = 0.0,
+    altitude: Numbers,
+    surface_refractivity: Numbers,
+    base_altitude: Numbers = 0.0,
     *,
-    lapse: Values | None = None,
-    middle_decay: Values | None = None,
-    refractivity_9km: Values | None = None,
-    upper_decay: Values | None = None,
-    region: str = "global",
+    lapse: Numbers | None = None,
+    middle_decay: Numbers | None = None,
+    refractivity_9km: Numbers | None = None,
+    upper_decay: Numbers | None = None,
+    region: Region = "global",
 ) -> Floats:
     """Equation 13: linear for 1 km, then exponential up to 9 km altitude, and exponential again above.
 
@@ -114,25 +120,25 @@ def refractivity_from_piecewise_model(
 
 
 @elementwise
-def hopfield_dry_top_from_temperature(surface_temperature: Values) -> Floats:
+def hopfield_dry_top_from_temperature(surface_temperature: Numbers) -> Floats:
     """The altitude (km) at which Hopfield's dry term vanishes, equation 16."""
     return 40.136 + 0.14872 * (kelvin(surface_temperature) - saturation.ZERO_CELSIUS)
 
 
 @elementwise
 def refractivity_from_hopfield_model(
-    altitude: Values,
-    surface_dry_refractivity: Values,
-    surface_wet_refractivity: Values,
-    base_altitude: Values = 0.0,
+    altitude: Numbers,
+    surface_dry_refractivity: Numbers,
+    surface_wet_refractivity: Numbers,
+    base_altitude: Numbers = 0.0,
     *,
-    dry_top: Values,
-    wet_top: Values = 11.0,
+    dry_top: Numbers,
+    wet_top: Numbers = 11.0,
 ) -> Floats:
     """Equation 15. The dry term is 77.6 P/T with the total pressure, and the wet term is the rest."""
     altitude, base = _heights(altitude, base_altitude)
 
-    def term(surface: Values, top: Values) -> Floats:
+    def term(surface: Numbers, top: Numbers) -> Floats:
         top = as_floats(top, "dry_top and wet_top")
         return as_floats(surface, "surface refractivity") * (np.maximum(top - altitude, 0) / (top - base)) ** 4
 

@@ -1,10 +1,15 @@
 """The temperature layers of the US Standard Atmosphere 1976, shared by ISO 2533 and P.835's global model."""
 
+from __future__ import annotations
+
 import numpy as np
 
 from ituatmos.core.checks import as_floats
 from ituatmos.core.elementwise import elementwise
-from ituatmos.core.types import Floats, Values
+from ituatmos.core.types import (
+    Floats,
+    Numbers,
+)
 
 EARTH_RADIUS = 6356.766
 STANDARD_GRAVITY = 9.80665
@@ -30,21 +35,21 @@ _RATE = np.where(_ISOTHERMAL, 1 / BASE_TEMPERATURE, 0)
 
 
 @elementwise
-def geopotential_height_from_altitude(altitude: Values) -> Floats:
+def geopotential_height_from_altitude(altitude: Numbers) -> Floats:
     """Geopotential height (km') from geometric height (km); P.835 equation 1a."""
     altitude = as_floats(altitude, "altitude")
     return EARTH_RADIUS * altitude / (EARTH_RADIUS + altitude)
 
 
 @elementwise
-def altitude_from_geopotential_height(geopotential_height: Values) -> Floats:
+def altitude_from_geopotential_height(geopotential_height: Numbers) -> Floats:
     """Geometric height (km) from geopotential height (km'); P.835 equation 1b."""
     height = as_floats(geopotential_height, "geopotential_height")
     return EARTH_RADIUS * height / (EARTH_RADIUS - height)
 
 
 @elementwise
-def gravity_from_altitude(altitude: Values) -> Floats:
+def gravity_from_altitude(altitude: Numbers) -> Floats:
     """Standard gravity (m/s²) at a geometric height (km)."""
     return STANDARD_GRAVITY * (EARTH_RADIUS / (EARTH_RADIUS + as_floats(altitude, "altitude"))) ** 2
 

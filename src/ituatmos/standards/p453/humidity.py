@@ -1,10 +1,17 @@
 """From one measure of humidity to another."""
 
+from __future__ import annotations
+
 import numpy as np
 
 from ituatmos.core.checks import check_choice, hectopascals, kelvin, within
 from ituatmos.core.elementwise import elementwise
-from ituatmos.core.types import Floats, Values
+from ituatmos.core.types import (
+    Floats,
+    Numbers,
+    P453Edition,
+    Phase,
+)
 from ituatmos.standards.p453 import saturation
 
 _ENHANCEMENT = {
@@ -15,7 +22,7 @@ _ENHANCEMENT = {
 
 @elementwise
 def enhancement_factor_from_temperature(
-    temperature: Values, pressure: Values, *, phase: str = "water", edition: int = 14
+    temperature: Numbers, pressure: Numbers, *, phase: Phase = "water", edition: P453Edition = 14
 ) -> Floats:
     """EF of equation 9. Edition 12 prints its pressure term ten times smaller than edition 14."""
     check_choice("edition (of P.453)", edition, _ENHANCEMENT)
@@ -24,7 +31,7 @@ def enhancement_factor_from_temperature(
 
 @elementwise
 def saturation_pressure_from_temperature(
-    temperature: Values, pressure: Values, *, phase: str = "water", edition: int = 14
+    temperature: Numbers, pressure: Numbers, *, phase: Phase = "water", edition: P453Edition = 14
 ) -> Floats:
     """Saturation vapour pressure (hPa), equation 9. `phase` is "water", "ice" or "auto" (ice below 0 °C)."""
     temperature = kelvin(temperature)
@@ -34,12 +41,12 @@ def saturation_pressure_from_temperature(
 
 @elementwise
 def vapour_pressure_from_relative_humidity(
-    relative_humidity: Values,
-    temperature: Values,
-    pressure: Values,
+    relative_humidity: Numbers,
+    temperature: Numbers,
+    pressure: Numbers,
     *,
-    phase: str = "water",
-    edition: int = 14,
+    phase: Phase = "water",
+    edition: P453Edition = 14,
 ) -> Floats:
     """Vapour pressure (hPa), equation 8."""
     saturated = saturation_pressure_from_temperature(temperature, pressure, phase=phase, edition=edition)
@@ -48,7 +55,12 @@ def vapour_pressure_from_relative_humidity(
 
 @elementwise
 def relative_humidity_from_vapour_pressure(
-    vapour_pressure: Values, temperature: Values, pressure: Values, *, phase: str = "water", edition: int = 14
+    vapour_pressure: Numbers,
+    temperature: Numbers,
+    pressure: Numbers,
+    *,
+    phase: Phase = "water",
+    edition: P453Edition = 14,
 ) -> Floats:
     """Relative humidity (%), the inverse of equation 8."""
     saturated = saturation_pressure_from_temperature(temperature, pressure, phase=phase, edition=edition)
@@ -56,25 +68,25 @@ def relative_humidity_from_vapour_pressure(
 
 
 @elementwise
-def vapour_pressure_from_vapour_density(vapour_density: Values, temperature: Values) -> Floats:
+def vapour_pressure_from_vapour_density(vapour_density: Numbers, temperature: Numbers) -> Floats:
     """Vapour pressure (hPa), equation 10."""
     return within(vapour_density, "vapour_density", 0, np.inf, "g/m³") * kelvin(temperature) / 216.7
 
 
 @elementwise
-def vapour_density_from_vapour_pressure(vapour_pressure: Values, temperature: Values) -> Floats:
+def vapour_density_from_vapour_pressure(vapour_pressure: Numbers, temperature: Numbers) -> Floats:
     """Vapour density (g/m³), the inverse of equation 10."""
     return 216.7 * hectopascals(vapour_pressure, "vapour_pressure") / kelvin(temperature)
 
 
 @elementwise
 def vapour_density_from_relative_humidity(
-    relative_humidity: Values,
-    temperature: Values,
-    pressure: Values,
+    relative_humidity: Numbers,
+    temperature: Numbers,
+    pressure: Numbers,
     *,
-    phase: str = "water",
-    edition: int = 14,
+    phase: Phase = "water",
+    edition: P453Edition = 14,
 ) -> Floats:
     """Vapour density (g/m³), equations 8 to 10."""
     vapour_pressure = vapour_pressure_from_relative_humidity(
@@ -85,7 +97,12 @@ def vapour_density_from_relative_humidity(
 
 @elementwise
 def relative_humidity_from_vapour_density(
-    vapour_density: Values, temperature: Values, pressure: Values, *, phase: str = "water", edition: int = 14
+    vapour_density: Numbers,
+    temperature: Numbers,
+    pressure: Numbers,
+    *,
+    phase: Phase = "water",
+    edition: P453Edition = 14,
 ) -> Floats:
     """Relative humidity (%), the inverse of equations 8 to 10."""
     vapour_pressure = vapour_pressure_from_vapour_density(vapour_density, temperature)

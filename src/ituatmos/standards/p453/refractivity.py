@@ -1,20 +1,25 @@
 """Refractivity, its profile and its gradient."""
 
+from __future__ import annotations
+
 import numpy as np
 
 from ituatmos.core.checks import as_floats, hectopascals, kelvin, within
 from ituatmos.core.elementwise import elementwise
-from ituatmos.core.types import Floats, Values
+from ituatmos.core.types import (
+    Floats,
+    Numbers,
+)
 
 
 @elementwise
-def dry_refractivity_from_dry_pressure(dry_pressure: Values, temperature: Values) -> Floats:
+def dry_refractivity_from_dry_pressure(dry_pressure: Numbers, temperature: Numbers) -> Floats:
     """The dry term, equation 3."""
     return 77.6 * hectopascals(dry_pressure, "dry_pressure") / kelvin(temperature)
 
 
 @elementwise
-def wet_refractivity_from_vapour_pressure(vapour_pressure: Values, temperature: Values) -> Floats:
+def wet_refractivity_from_vapour_pressure(vapour_pressure: Numbers, temperature: Numbers) -> Floats:
     """The wet term, equation 4."""
     temperature = kelvin(temperature)
     return hectopascals(vapour_pressure, "vapour_pressure") / temperature * (72 + 3.75e5 / temperature)
@@ -22,7 +27,7 @@ def wet_refractivity_from_vapour_pressure(vapour_pressure: Values, temperature: 
 
 @elementwise
 def refractivity_from_vapour_pressure(
-    vapour_pressure: Values, temperature: Values, pressure: Values, *, approximate: bool = False
+    vapour_pressure: Numbers, temperature: Numbers, pressure: Numbers, *, approximate: bool = False
 ) -> Floats:
     """Refractivity by equation 6, which equals equation 2; or by the two-term equation 7."""
     vapour = hectopascals(vapour_pressure, "vapour_pressure")
@@ -33,14 +38,14 @@ def refractivity_from_vapour_pressure(
 
 
 @elementwise
-def refractive_index_from_refractivity(refractivity: Values) -> Floats:
+def refractive_index_from_refractivity(refractivity: Numbers) -> Floats:
     """Equation 1."""
     return 1 + 1e-6 * as_floats(refractivity, "refractivity")
 
 
 @elementwise
 def refractivity_from_altitude(
-    altitude: Values, sea_level_refractivity: Values = 315.0, scale_height: Values = 7.35
+    altitude: Numbers, sea_level_refractivity: Numbers = 315.0, scale_height: Numbers = 7.35
 ) -> Floats:
     """The exponential profile of equations 11 and 12. The defaults are meant for terrestrial paths."""
     scale_height = within(scale_height, "scale_height", 0.1, 100, "km")
@@ -50,7 +55,7 @@ def refractivity_from_altitude(
 
 @elementwise
 def sea_level_refractivity_from_surface(
-    surface_refractivity: Values, surface_altitude: Values, scale_height: Values = 7.35
+    surface_refractivity: Numbers, surface_altitude: Numbers, scale_height: Numbers = 7.35
 ) -> Floats:
     """Reduction to sea level, the inverse of equation 12. Figures 1 and 2 were drawn with 9.5 km."""
     decay = refractivity_from_altitude(surface_altitude, 1.0, scale_height)
@@ -58,14 +63,14 @@ def sea_level_refractivity_from_surface(
 
 
 @elementwise
-def delta_n_from_refractivity(surface_refractivity: Values, refractivity_1km: Values) -> Floats:
+def delta_n_from_refractivity(surface_refractivity: Numbers, refractivity_1km: Numbers) -> Floats:
     """ΔN, equation 13: positive where refractivity falls, so minus the maps' `gradient_1km`."""
     above = as_floats(refractivity_1km, "refractivity_1km")
     return as_floats(surface_refractivity, "surface_refractivity") - above
 
 
 @elementwise
-def median_gradient_from_percent(percent: Values, gradient: Values = -100.0) -> Floats:
+def median_gradient_from_percent(percent: Numbers, gradient: Numbers = -100.0) -> Floats:
     """Median gradient in the lowest 100 m, equation 14.
 
     `percent` is the share of time in which the gradient is at or below `gradient` (-300 to -40 N-units/km).
@@ -76,7 +81,7 @@ def median_gradient_from_percent(percent: Values, gradient: Values = -100.0) -> 
 
 
 @elementwise
-def percent_from_gradient(gradient: Values, median_gradient: Values, surface_refractivity: Values) -> Floats:
+def percent_from_gradient(gradient: Numbers, median_gradient: Numbers, surface_refractivity: Numbers) -> Floats:
     """Share of time (%) in which the gradient of the lowest 100 m is at or below `gradient`.
 
     Equations 15 and 16, valid for -300 < gradient < 50 and a median above -120 N-units/km.
@@ -94,12 +99,12 @@ def percent_from_gradient(gradient: Values, median_gradient: Values, surface_ref
 
 
 @elementwise
-def modified_refractivity_from_refractivity(refractivity: Values, altitude: Values) -> Floats:
+def modified_refractivity_from_refractivity(refractivity: Numbers, altitude: Numbers) -> Floats:
     """M (M-units), equation 17."""
     return as_floats(refractivity, "refractivity") + 157 * as_floats(altitude, "altitude")
 
 
-def _strictly_within(values: Values, name: str, low: float, high: float, unit: str) -> Floats:
+def _strictly_within(values: Numbers, name: str, low: float, high: float, unit: str) -> Floats:
     array = as_floats(values, name)
     outside = (array <= low) | (array >= high)
     if outside.any():

@@ -6,10 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ituatmos.core.checks import check_choice
-from ituatmos.core.types import Floats
+from ituatmos.core.types import Floats, Phase
 
 ZERO_CELSIUS = 273.15
-PHASES = ("water", "ice", "auto")
 
 #                    a       b       c       d      in P.453's lettering
 _COEFFICIENTS = {
@@ -25,20 +24,20 @@ class Enhancement(NamedTuple):
     ice: tuple[float, float, float]
 
 
-def enhancement_factor(temperature: Floats, pressure: Floats, phase: str, table: Enhancement) -> Floats:
+def enhancement_factor(temperature: Floats, pressure: Floats, phase: Phase, table: Enhancement) -> Floats:
     celsius = temperature - ZERO_CELSIUS
     a, b, c = _for_phase(table._asdict(), phase, temperature)
     return 1 + 1e-4 * (a + pressure * (b + c * celsius**2))
 
 
-def pure_saturation_pressure(temperature: Floats, phase: str, air_temperature: Floats) -> Floats:
+def pure_saturation_pressure(temperature: Floats, phase: Phase, air_temperature: Floats) -> Floats:
     """Saturation pressure (hPa) before enhancement. `air_temperature` decides the phase of "auto"."""
     celsius = temperature - ZERO_CELSIUS
     a, b, c, d = _for_phase(_COEFFICIENTS, phase, air_temperature)
     return a * np.exp((b - celsius / d) * celsius / (celsius + c))
 
 
-def _for_phase(table: Mapping[str, tuple[float, ...]], phase: str, temperature: Floats) -> list[Floats]:
-    check_choice("phase", phase, PHASES)
+def _for_phase(table: Mapping[str, tuple[float, ...]], phase: Phase, temperature: Floats) -> list[Floats]:
+    check_choice("phase", phase, Phase)
     frozen = temperature < ZERO_CELSIUS if phase == "auto" else phase == "ice"
     return [np.where(frozen, ice, water) for water, ice in zip(table["water"], table["ice"], strict=True)]

@@ -1,18 +1,23 @@
 """Annex 1: the specific attenuation of air, as formulas that broadcast."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 
 import numpy as np
 
 from ituatmos.core.checks import hectopascals, kelvin, within
 from ituatmos.core.elementwise import elementwise
-from ituatmos.core.types import Floats, Values
+from ituatmos.core.types import (
+    Floats,
+    Numbers,
+)
 from ituatmos.standards.p453 import vapour_pressure_from_vapour_density
 from ituatmos.standards.p676 import line_sums
 
 
 def _attenuation(
-    gas: Callable[..., Floats], frequency: Values, density: Values, temperature: Values, pressure: Values
+    gas: Callable[..., Floats], frequency: Numbers, density: Numbers, temperature: Numbers, pressure: Numbers
 ) -> Floats:
     frequency = within(frequency, "frequency", 1, 1000, "GHz")
     vapour = vapour_pressure_from_vapour_density(density, temperature)
@@ -23,7 +28,7 @@ def _attenuation(
 
 @elementwise
 def oxygen_specific_attenuation_from_frequency(
-    frequency: Values, vapour_density: Values, temperature: Values, pressure: Values
+    frequency: Numbers, vapour_density: Numbers, temperature: Numbers, pressure: Numbers
 ) -> Floats:
     """The 44 oxygen lines and the dry continuum (dB/km). GHz, g/m³, K and total hPa."""
     return _attenuation(line_sums.oxygen, frequency, vapour_density, temperature, pressure)
@@ -31,7 +36,7 @@ def oxygen_specific_attenuation_from_frequency(
 
 @elementwise
 def vapour_specific_attenuation_from_frequency(
-    frequency: Values, vapour_density: Values, temperature: Values, pressure: Values
+    frequency: Numbers, vapour_density: Numbers, temperature: Numbers, pressure: Numbers
 ) -> Floats:
     """The 35 water vapour lines (dB/km). GHz, g/m³, K and total hPa."""
     return _attenuation(line_sums.water_vapour, frequency, vapour_density, temperature, pressure)
@@ -39,7 +44,7 @@ def vapour_specific_attenuation_from_frequency(
 
 @elementwise
 def specific_attenuation_from_frequency(
-    frequency: Values, vapour_density: Values, temperature: Values, pressure: Values
+    frequency: Numbers, vapour_density: Numbers, temperature: Numbers, pressure: Numbers
 ) -> Floats:
     """Oxygen and water vapour together (dB/km). GHz, g/m³, K and total hPa."""
     air = (frequency, vapour_density, temperature, pressure)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ituatmos.core.checks import as_floats, check_choice, kilometres, latitudes, months
 from ituatmos.core.slabs import blocks
-from ituatmos.core.types import Floats, Indices
+from ituatmos.core.types import Floats, Indices, Model, Season
 from ituatmos.standards.iso2533 import us1976
 from ituatmos.standards.p835 import seasonal_profiles
 
@@ -97,7 +97,7 @@ def joints(weights: Floats) -> Floats:
     return np.concatenate([np.empty((len(weights), 0)), *parts], axis=1)
 
 
-def select(model: str | None, lat: Any, month: Any, season: str | None, edition: int) -> Floats:
+def select(model: Model | None, lat: Any, month: Any, season: Season | None, edition: int) -> Floats:
     """Weights for a user's choice: a model by name, or a latitude with a month or season."""
     check_edition(edition)
     if lat is None:
@@ -112,7 +112,7 @@ def select(model: str | None, lat: Any, month: Any, season: str | None, edition:
     if month is not None:
         return weights_at(lat, is_summer(lat, months(month)), edition)
     if season is not None:
-        check_choice("season", season, ("summer", "winter"))
+        check_choice("season", season, Season)
         return weights_at(lat, as_floats(season == "summer", "season"), edition)
     weights = weights_at(lat, np.array(np.nan), edition)
     if np.isnan(weights[~np.isnan(lat)]).any():

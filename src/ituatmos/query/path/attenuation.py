@@ -1,25 +1,22 @@
-"""`slant_path`: P.676 Annex 1 through every column of a Dataset."""
+"""P.676 Annex 1 through every column of a Dataset."""
 
 import functools
 import math
-from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from ituatmos.atmospheres.reference import describe_model
-from ituatmos.core import arguments
-from ituatmos.core.arguments import height_argument
-from ituatmos.core.checks import check_choice, within
+from ituatmos.core.arguments import Labelled
+from ituatmos.core.checks import within
 from ituatmos.core.errors import warn
 from ituatmos.core.slabs import blocks
-from ituatmos.core.types import Floats
+from ituatmos.core.types import Floats, PathMethod
 from ituatmos.query.column import jobs
 from ituatmos.query.column.air_in_layers import Air, Paths
 from ituatmos.query.column.continuation import Columns, Continuation, ModelColumns, column_inputs
 from ituatmos.query.column.jobs import Arrays, Input, Job, Output
 from ituatmos.standards.p676 import line_sums, rays
-from ituatmos.standards.p835 import annex1
 
 _LOWEST_FAST_ELEVATION = 5.0
 _FREQUENCIES_PER_BLOCK = 256
@@ -27,51 +24,16 @@ _SPECTRAL = ("attenuation", "oxygen_attenuation", "vapour_attenuation")
 _GEOMETRIC = ("bending", "excess_path")
 
 
-def slant_path(
-    atmosphere: xr.Dataset | str,
-    frequency: Any,
-    elevation: Any,
-    *,
-    start: Any = None,
-    end: Any = None,
-    method: str = "exact",
-    reference: str | None = "auto",
-    join: str = "continuous",
-    below: str = "nan",
-    edition: int = 6,
-    progress: bool = False,
+def trace(
+    atmosphere: xr.Dataset | str, link: Labelled, options: Continuation, method: PathMethod, progress: bool
 ) -> xr.Dataset:
-    """Gaseous attenuation (dB), bending (degrees) and excess path (m) by ITU-R P.676-13 Annex 1.
-
-    `atmosphere` is any Dataset of profiles, or the name of a model of P.835 Annex 1. `frequency` is 1 to
-    1000 GHz and `elevation` the apparent one, 0 to 90°. `start` (km) defaults to each column's lowest level
-    and `end` to space. Lists become dimensions; a DataArray pairs with the columns along dimensions that
-    they share, so that each site can have its own elevation and start.
-
-    `method="fast"` evaluates about a tenth of the layers; below 5° it is the same as "exact".
-    `reference`, `join`, `below` and `edition` are those of `itu.to_altitude`.
-    A ray that a duct traps gives NaN and a warning.
-    """
-    check_choice("method", method, ("exact", "fast"))
-    options = Continuation(reference, join, below, edition)
-    model, inputs = None, {}
-    if isinstance(atmosphere, xr.Dataset):
-        inputs = column_inputs(atmosphere)
-    else:
-        check_choice("atmosphere, if not a Dataset,", atmosphere, annex1.MODELS)
-        model = atmosphere
-    dataset = atmosphere if isinstance(atmosphere, xr.Dataset) else None
-
-    coords = arguments.own_coords(dataset, frequency, elevation, start, end)
-    ends = {name: height_argument(name, v) for name, v in (("start", start), ("end", end)) if v is not None}
-    if len(ends) == 2 and (ends["start"] >= ends["end"]).any():
-        raise ValueError("start must be lower than end")
+    dataset, model = (atmosphere, None) if isinstance(atmosphere, xr.Dataset) else (None, atmosphere)
+    inputs = {} if dataset is None else column_inputs(dataset)
+    coords = link.coords(dataset)
+    ends = {name: link.values[name] for name in ("start", "end") if name in link.values}
     inputs |= {name: Input(height) for name, height in ends.items()}
-    for name, given, limits in (
-        ("elevation", elevation, (0, 90, "degrees")),
-        ("frequency", frequency, (1, 1000, "GHz")),
-    ):
-        coords[name] = arguments.labelled(name, given, within(given, name, *limits), name)
+    for name in ("elevation", "frequency"):
+        coords[name] = link.values[name]
         inputs[name] = jobs.argument_input(coords[name], inputs)
     spectrum, angles = inputs["frequency"].core, inputs["elevation"].core
     if spectrum != coords["frequency"].dims:
@@ -95,7 +57,7 @@ def slant_path(
     coords["start"] = data.pop("start")
     coords.update(ends.items())
     if dataset is None:
-        result = xr.Dataset(data, coords, describe_model(str(model), edition))
+        result = xr.Dataset(data, coords, describe_model(str(model), options.edition))
     else:
         result = jobs.result_dataset(dataset, data, coords).assign_attrs(options.attributes(dataset))
     return result.assign_attrs(title="Gaseous attenuation on a slant path", p676_edition=13, method=method)

@@ -1,0 +1,61 @@
+"""A user's place and time, checked and labelled once."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ituatmos.core import arguments
+from ituatmos.core.checks import check_choice, latitudes, months, within
+from ituatmos.core.types import Interpolation, Numbers, Stations, Times
+
+
+@dataclass(frozen=True)
+class Request(arguments.Labelled):
+    method: Interpolation
+    max_distance: float | None
+
+    def has(self, *names: str) -> bool:
+        """Whether any of them was given."""
+        return not self.values.keys().isdisjoint(names)
+
+
+ARGUMENTS = ("lat", "lon", "station", "month", "hour", "time", "percent", "method", "max_distance")
+
+
+def request(
+    lat: Numbers | None = None,
+    lon: Numbers | None = None,
+    *,
+    station: Stations | None = None,
+    month: Numbers | None = None,
+    hour: Numbers | None = None,
+    time: Times | None = None,
+    percent: Numbers | None = None,
+    method: Interpolation = "linear",
+    max_distance: float | None = None,
+) -> Request:
+    check_choice("method", method, Interpolation)
+    if time is not None and (month is not None or hour is not None):
+        raise ValueError("give either time, or month and hour, not both")
+    if station is not None and (lat is not None or lon is not None):
+        raise ValueError("give either station, or lat and lon, not both")
+    named = zip(ARGUMENTS, (lat, lon, station, month, hour, time, percent), strict=False)
+    given = {name: value for name, value in named if value is not None}
+    values = arguments.paired({name: (value, _checked(name, value)) for name, value in given.items()})
+    return Request(values, tuple(given.values()), method, max_distance)
+
+
+def _checked(name: str, value: Any) -> Any:
+    match name:
+        case "lat":
+            return latitudes(value)
+        case "month":
+            return months(value)
+        case "station":
+            return np.asarray(value).astype(str)
+        case "time":
+            return arguments.utc_times(value)
+        case "percent":
+            return within(value, name, 0, 100, "%")
+    return arguments.finite(value, name)
