@@ -1,4 +1,5 @@
 import numpy as np
+import xarray as xr
 
 import ituatmos as ia
 import writers
@@ -52,3 +53,8 @@ class TestVerify:
         assert report.ok
         assert sum("as published" in note for note in report.notes) == 37
         assert "62103.std, line 309" in str(report)
+
+
+def test_a_netcdf_file_that_is_not_ours_fails(tmp_path):
+    xr.Dataset({"temperature": ("x", [280.0])}).to_netcdf(tmp_path / "other.nc")
+    assert "not written by ituatmos" in ia.verify(tmp_path / "other.nc").problems[0]

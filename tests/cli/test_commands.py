@@ -173,3 +173,10 @@ def test_as_a_process_on_an_ascii_console_with_a_closed_pipe(monkeypatch):
         assert "ERA15" in process.stdout.readline()
         process.stdout.close()
         assert process.stderr.read() == ""
+
+
+def test_the_start_of_a_path(run):
+    line = "attenuation NETWORK --station 72001 --month 1 --hour 0 --frequency 30 --elevation 30"
+    assert "(--start ground)" in run(line).stderr
+    assert table(run, line + " --start ground").start[0] == 1.611
+    assert "not metres" in run(line + " --start 20").stderr

@@ -12,6 +12,7 @@ import xarray as xr
 import ituatmos as ia
 import writers
 from ituatmos.output import netcdf
+from published import TABLE_4
 
 REAL = ["dst-std", "esanwet", "nwet", "gradient"]
 
@@ -67,7 +68,7 @@ def test_the_ioos_checker_finds_no_error(dataset, tmp_path, peer):
 
 def test_results_survive_too(synthetic_network, tmp_path):
     sites = xr.DataArray([50, 40], coords={"site": ["=Zürich", "東京"]})
-    columns = synthetic_network.itu.at(sites, 0, time="2024-03-05T07:30:15")
+    columns = synthetic_network.itu.at(sites, 0, time="2024-03-05T07:30:15", max_distance=2000)
     for result in (columns, columns.itu.to_altitude(), ia.slant_path(columns, [20, 30], 30), ia.standard_atmosphere(5)):
         xr.testing.assert_equal(round_trip(result, tmp_path), result)
 
@@ -95,7 +96,7 @@ def test_a_file_can_replace_the_one_it_is_read_from(table_4, tmp_path):
 
 
 def test_a_failed_write_keeps_the_old_file(tmp_path):
-    folder = writers.write_sparse_era15(tmp_path / "in", {})
+    folder = writers.write_sparse_era15(tmp_path / "in", writers.table_cells(TABLE_4))
     dataset, out = ia.open_dataset("era15", folder), writers.write_files(tmp_path / "out", {"a.nc": "old"})
     (folder / "temp_12.bin").unlink()
     with pytest.raises(ia.DataNotFoundError):

@@ -49,6 +49,7 @@ def test_the_network(synthetic_network):
 @pytest.mark.parametrize(
     ("chosen", "curves"), [({"station": 0, "month": 0, "hour": 0}, 3), ({"station": 0, "hour": 0}, 12), ({}, 1)]
 )
+@pytest.mark.filterwarnings("ignore:.*above the ground:ituatmos.DataWarning")
 def test_attenuation_against_frequency(synthetic_network, chosen, curves):
     figure = ia.slant_path(synthetic_network.isel(chosen), [10, 20, 30], 30).itu.plot()
     assert labels(figure) == {"Frequency (GHz)", "Attenuation (dB)"}

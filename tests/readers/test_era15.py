@@ -181,3 +181,29 @@ def test_the_synthetic_set_is_plausible_and_says_what_it_is(synthetic_era15):
     assert air.relative_humidity.max() < 100
     assert air.altitude.isel(level=0).min() < 0 < 4 < air.altitude.isel(level=0).max()
     assert_array_equal(air.temperature.sel(lon=0), air.temperature.sel(lon=360))
+
+
+class TestTheFilesProveThemselves:
+    @pytest.mark.parametrize(
+        ("cell", "advice"),
+        [
+            ((90, 6), r"order \(latitude, longitude, level, month\), latitude -90 to 90, longitude 0 to 360"),
+            ((30, 126), "latitude 90 to -90, longitude -180 to 180"),
+            (divmod(6 * 121 + 30, 241), r"order \(longitude, latitude, level, month\)"),
+            ((5, 5), "No other order"),
+        ],
+    )
+    def test_another_layout_is_named_on_opening_and_on_fetching(self, tmp_path, cell, advice):
+        cells = {(stem, *cell, 7): values for (stem, *_), values in writers.table_cells(TABLE_4).items()}
+        writers.write_sparse_era15(tmp_path, cells)
+        for call in (
+            lambda: ia.open_dataset("era15", tmp_path, errors="ignore"),
+            lambda: ia.fetch("era15", source=tmp_path),
+        ):
+            with pytest.warns(ia.DataWarning, match=f"Table 4.*{advice}.*report"):
+                call()
+
+    def test_one_wrong_value(self, tmp_path):
+        writers.write_sparse_era15(tmp_path, writers.table_cells(TABLE_4 + np.array([0, 0, 0.01, 0])))
+        with pytest.warns(ia.DataWarning, match="temperature 298.373.*not the cause"):
+            ia.open_dataset("era15", tmp_path)

@@ -33,10 +33,15 @@ def test_open_map_without_companions(tmp_path):
     folder = write_files(
         tmp_path, {"beta.txt": text, "NWET_Month_01.TXT": text, "ESANWET_v12.TXT": text, "part.txt": "1 2\n3 4\n"}
     )
-    assert ia.open_map(folder / "beta.txt").itu.at(45, 9).beta == approx(plane(45, 9))
-    assert ia.open_map(folder / "ESANWET_v12.TXT").lat[0] == 90
-    assert ia.open_map(folder / "beta.txt", name="elevated_duct_base").elevated_duct_base.sel(lat=0, lon=0) == 0.06
-    northward = ia.open_map(folder / "NWET_Month_01.TXT")
+
+    def assumed(file, grid="lat 90 to -90 and lon 0 to 360", **options):
+        with pytest.warns(ia.DataWarning, match=f"assumed to run from {grid}"):
+            return ia.open_map(folder / file, **options)
+
+    assert assumed("beta.txt").itu.at(45, 9).beta == approx(plane(45, 9))
+    assert assumed("ESANWET_v12.TXT").lat[0] == 90
+    assert assumed("beta.txt", name="elevated_duct_base").elevated_duct_base.sel(lat=0, lon=0) == 0.06
+    northward = assumed("NWET_Month_01.TXT", "lat -90 to 90 and lon -180 to 180")
     assert (northward.lat[0], northward.lon[0]) == (-90, -180)
     assert ia.open_map(folder / "part.txt", [10, 20], [0, 2]).itu.at(15, 1).part == 2.5
     with pytest.raises(ia.FormatError, match="companions"):

@@ -34,7 +34,9 @@ def read(root, changed):
     files = {name.split("/")[1]: text for name, text in (CLEAN | changed).items() if name.startswith(group)}
     folder = writers.write_files(root / group, files)
     if group == "map":
-        return ia.open_map(folder / "map.txt")
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", ".*is assumed to run")
+            return ia.open_map(folder / "map.txt")
     return read_sites(folder / "sites.csv") if group == "sites" else ia.open_dataset("dst-std", folder)
 
 

@@ -71,7 +71,7 @@ def test_hopfield_fit_recovers_its_heights():
         temperature=temperature,
         vapour_density=216.7 * vapour / temperature,
     )
-    fit = column.itu.fit_refractivity("hopfield")
+    fit = column.itu.fit_refractivity("hopfield", suspect="keep")
     assert [fit.dry_top, fit.wet_top, fit.surface_wet_refractivity] == approx([43, 9.7, 20], rel=1e-9)
 
 
@@ -89,10 +89,11 @@ def test_fits_run_over_a_dataset_and_give_nan_where_nothing_is_recorded(syntheti
 
 
 def test_real_stations_have_the_standards_global_means(real_stations):
-    assert real_stations.itu.fit_refractivity("exponential").decay.mean() == approx(0.1361, abs=0.002)
-    piecewise = real_stations.itu.fit_refractivity("piecewise")
+    assert real_stations.itu.fit_refractivity("exponential", suspect="keep").decay.mean() == approx(0.1361, abs=0.002)
+    piecewise = real_stations.itu.fit_refractivity("piecewise", suspect="keep")
     assert piecewise.refractivity_9km.mean() == approx(105, abs=1)
     assert piecewise.lapse.where(abs(piecewise.lat) >= 45).mean() == approx(40, abs=1)
+    assert real_stations.itu.fit_refractivity("piecewise").upper_decay.mean() == approx(0.1424, abs=0.002)
 
 
 class TestThreeCases:

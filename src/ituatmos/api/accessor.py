@@ -8,10 +8,12 @@ from typing import TYPE_CHECKING, Any
 
 import xarray as xr
 
+from ituatmos.api.ground import resolve_start
 from ituatmos.core import arguments
 from ituatmos.core.request import request
 from ituatmos.core.types import (
     Below,
+    Height,
     Interpolation,
     Join,
     Numbers,
@@ -22,6 +24,7 @@ from ituatmos.core.types import (
     Reference,
     RefractivityModel,
     Stations,
+    Suspect,
     Times,
 )
 from ituatmos.output import netcdf, pycraf
@@ -98,6 +101,7 @@ class ItuAccessor:
         join: Join = "continuous",
         below: Below = "nan",
         edition: P835Edition = 6,
+        suspect: Suspect = "repair",
     ) -> xr.Dataset:
         """Pressure, temperature and vapour density at heights (km), by default from 0 to 100 km.
 
@@ -106,48 +110,55 @@ class ItuAccessor:
         to meet the data and "step" takes it as it is. Under the lowest level the result is NaN, unless
         `below="extrapolate"`. `origin` and `vapour_origin` flag each value: 0 data, 1 reference,
         2 extrapolated, 3 missing.
+
+        Radiosonde levels that only some ascents reached hold fillers. `suspect` says whether to "repair" them,
+        "keep" them as recorded, or "mask" those that are far from hydrostatic. No other data are ever repaired.
         """
         return regridding.to_altitude(
-            self._dataset, arguments.altitudes(altitude), Continuation(reference, join, below, edition)
+            self._dataset, arguments.altitudes(altitude), Continuation(reference, join, below, edition, suspect)
         )
 
-    def derive(self, *, phase: Phase | None = None, edition: P453Edition | None = None) -> xr.Dataset:
+    def derive(
+        self, *, phase: Phase | None = None, edition: P453Edition | None = None, suspect: Suspect = "repair"
+    ) -> xr.Dataset:
         """Add vapour and dry pressure, relative humidity, the refractivities and modified refractivity.
 
         `phase` and `edition` (of P.453) default to the dataset's own, or else to "water" and 14.
+        `suspect` is that of `to_altitude`, and applies to the result's pressure, temperature and humidity too.
         """
-        return derived.derive(self._dataset, phase, edition)
+        return derived.derive(self._dataset, phase, edition, suspect)
 
     def integrate(
         self,
         *,
-        start: Numbers | None = None,
+        start: Height | None = None,
         reference: Reference | None = "auto",
         join: Join = "continuous",
         below: Below = "nan",
         edition: P835Edition = 6,
+        suspect: Suspect = "repair",
     ) -> xr.Dataset:
         """Each column's integrated water vapour, zenith delays and refractivity gradient over the first km.
 
-        All count from `start` (km), by default the lowest level. The options are those of `to_altitude`.
+        All count from `start` (km, or "ground"), by default the lowest level above the ground.
+        The options are those of `to_altitude`.
         """
-        return integrals.integrate(
-            self._dataset, arguments.path_ends(start), Continuation(reference, join, below, edition)
-        )
+        height, options = resolve_start(self._dataset, start, Continuation(reference, join, below, edition, suspect))
+        return integrals.integrate(self._dataset, arguments.path_ends(height), options)
 
-    def ducts(self) -> xr.Dataset:
+    def ducts(self, *, suspect: Suspect = "repair") -> xr.Dataset:
         """Each column's strongest surface and elevated duct (P.453 §5), or NaN where it has none.
 
         Heights are km above the column's lowest level.
         """
-        return ducts.ducts(self._dataset)
+        return ducts.ducts(self._dataset, suspect)
 
-    def fit_refractivity(self, model: RefractivityModel = "exponential") -> xr.Dataset:
+    def fit_refractivity(self, model: RefractivityModel = "exponential", *, suspect: Suspect = "repair") -> xr.Dataset:
         """Fit GJB 1655A's "linear", "exponential", "piecewise" or "hopfield" model to each column.
 
         The results are named as the arguments of `gjb1655.refractivity_from_<model>_model`.
         """
-        return refractivity_fit.fit_refractivity(self._dataset, model)
+        return refractivity_fit.fit_refractivity(self._dataset, model, suspect)
 
     def to_netcdf(self, path: PathLike, *, progress: bool = True) -> None:
         """Write compressed CF NetCDF-4 in bounded memory. A file at `path` is replaced only on success."""
@@ -160,17 +171,18 @@ class ItuAccessor:
         join: Join = "continuous",
         below: Below = "extrapolate",
         edition: P835Edition = 6,
+        suspect: Suspect = "repair",
     ) -> Callable[[Any], Any]:
         """One column as a `profile_func` for `pycraf.atm.atm_layers`.
 
         pycraf's layers start at sea level wherever the observer stands, so here `below` extrapolates.
         """
-        return pycraf.to_pycraf(self._dataset, Continuation(reference, join, below, edition))
+        return pycraf.to_pycraf(self._dataset, Continuation(reference, join, below, edition, suspect))
 
-    def plot(self, variable: str | None = None) -> Figure:
+    def plot(self, variable: str | None = None, *, suspect: Suspect = "repair") -> Figure:
         """The natural picture: profile panels, month by hour, a map, the stations, or a spectrum."""
         try:
             from ituatmos.output import plots
         except ModuleNotFoundError as error:
             raise ImportError("Pictures need matplotlib: pip install matplotlib") from error
-        return plots.plot(self._dataset, variable)
+        return plots.plot(self._dataset, variable, suspect)

@@ -10,7 +10,9 @@ import xarray as xr
 
 from ituatmos.api.xarray_backend import ItuAtmosBackend
 from ituatmos.catalog import cache, search
-from ituatmos.catalog.entries import entries, lookup
+from ituatmos.catalog.entries import Entry, entries, lookup
+from ituatmos.catalog.search import Files
+from ituatmos.core.errors import warn
 from ituatmos.core.types import (
     Chunks,
     Errors,
@@ -21,9 +23,9 @@ from ituatmos.core.types import (
     Stations,
     Suspect,
 )
+from ituatmos.query.column.repair import treat_suspect
 from ituatmos.readers.dispatch import read_files
 from ituatmos.readers.netcdf import read_netcdf
-from ituatmos.readers.suspect import treat_suspect
 
 
 class ReadingOptions(TypedDict, total=False):
@@ -54,10 +56,24 @@ def fetch(name: str, *, source: PathLike | None = None, force: bool = False) -> 
 
     `source` is a zip or folder got by hand, to take in instead of downloading. `force` downloads again.
     """
+    folder, doubts = _fetch(lookup(name), source, force)
+    for doubt in doubts:
+        warn(doubt)
+    return folder
+
+
+def _fetch(entry: Entry, source: PathLike | None = None, force: bool = False) -> tuple[Path, list[str]]:
+    """The folder, and the doubts about what was put there."""
     from ituatmos.catalog.acquire import acquire
 
-    entry = lookup(name)
-    return acquire(entry, lambda files: read_files(entry, files).missing, source, force)
+    doubts: list[str] = []
+
+    def check(files: Files) -> list[str]:
+        reading = read_files(entry, files)
+        doubts[:] = reading.doubts
+        return reading.missing
+
+    return acquire(entry, check, source, force), doubts
 
 
 def open_dataset(
@@ -71,10 +87,10 @@ def open_dataset(
     - `heights`: "sea-level" (the default), or "ground" to add each station's altitude to Z.
     - `phase`, `edition`: those of P.453 that turn relative humidity into vapour density.
     - `errors`: what damaged rows do besides being masked: "warn" (the default), "raise" or "ignore".
-    - `suspect`: "keep" (the default) or "mask" the rows whose pressure is not hydrostatic.
+    - `suspect`: "keep" (the default) gives ITU's figures as recorded; "repair" and "mask" are as in `to_altitude`.
     """
-    lookup(name)
-    root = fetch(name) if path is None else search.existing(path)
+    entry = lookup(name)
+    root = _fetch(entry)[0] if path is None else search.existing(path)
     dataset = xr.open_dataset(root, engine=ItuAtmosBackend, dataset=name, chunks=chunks, **options)
     if chunks is not None:
         # Finding a station must not compute anything.

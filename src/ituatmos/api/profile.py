@@ -37,7 +37,6 @@ FORMULA_SOURCES = ("reference", "standard", *MODELS)
 
 class ProfileOptions(ReadingOptions, total=False):
     chunks: Chunks
-    suspect: Suspect
     method: Interpolation
     max_distance: float
     model: Model
@@ -60,6 +59,7 @@ def profile(
     join: Join = "continuous",
     below: Below = "nan",
     edition: P835Edition = 6,
+    suspect: Suspect = "repair",
     **options: Unpack[ProfileOptions],
 ) -> xr.Dataset:
     """The atmosphere at a place and time, up to 100 km: `open_dataset`, `itu.at` and `itu.to_altitude`.
@@ -70,7 +70,7 @@ def profile(
     `model` and `season` to `reference_atmosphere`; `vapour_pressure` to `standard_atmosphere`; and the rest
     to `open_dataset`.
     """
-    continuation = Continuation(reference, join, below, edition)
+    continuation = Continuation(reference, join, below, edition, suspect)
     rest: dict[str, Any] = {name: value for name, value in options.items() if value is not None}
     place: dict[str, Any] = {"lat": lat, "lon": lon, "station": station, "month": month, "hour": hour, "time": time}
     if isinstance(source, str) and source in FORMULA_SOURCES:

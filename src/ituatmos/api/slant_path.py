@@ -4,16 +4,19 @@ from __future__ import annotations
 
 import xarray as xr
 
+from ituatmos.api.ground import resolve_start
 from ituatmos.core import arguments
 from ituatmos.core.checks import check_choice
 from ituatmos.core.types import (
     Below,
+    Height,
     Join,
     Model,
     Numbers,
     P835Edition,
     PathMethod,
     Reference,
+    Suspect,
 )
 from ituatmos.query.column.continuation import Continuation
 from ituatmos.query.path.attenuation import trace
@@ -25,13 +28,14 @@ def slant_path(
     frequency: Numbers,
     elevation: Numbers,
     *,
-    start: Numbers | None = None,
+    start: Height | None = None,
     end: Numbers | None = None,
     method: PathMethod = "exact",
     reference: Reference | None = "auto",
     join: Join = "continuous",
     below: Below = "nan",
     edition: P835Edition = 6,
+    suspect: Suspect = "repair",
     progress: bool = False,
 ) -> xr.Dataset:
     """Gaseous attenuation (dB), bending (degrees) and excess path (m) by ITU-R P.676-13 Annex 1.
@@ -48,5 +52,6 @@ def slant_path(
     check_choice("method", method, PathMethod)
     if not isinstance(atmosphere, xr.Dataset):
         check_choice("atmosphere, if not a Dataset,", atmosphere, MODELS)
-    link = arguments.link(frequency, elevation, arguments.path_ends(start, end))
-    return trace(atmosphere, link, Continuation(reference, join, below, edition), method, progress)
+    height, options = resolve_start(atmosphere, start, Continuation(reference, join, below, edition, suspect))
+    link = arguments.link(frequency, elevation, arguments.path_ends(height, end))
+    return trace(atmosphere, link, options, method, progress)

@@ -8,22 +8,21 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from ituatmos.api.opening import is_file_source, open_dataset, open_source
+from ituatmos.api.opening import is_file_source, open_source
 from ituatmos.catalog import cache, search
 from ituatmos.catalog.entries import Entry, checksums, lookup
 from ituatmos.catalog.search import Files
 from ituatmos.core.checks import extremes
 from ituatmos.core.errors import DataNotFoundError, ItuAtmosError
-from ituatmos.core.schema import PHYSICAL_RANGES, STATE
+from ituatmos.core.schema import FORMAT_VERSION_ATTRIBUTE, PHYSICAL_RANGES
 from ituatmos.core.slabs import slabs
 from ituatmos.core.types import (
     PathLike,
 )
+from ituatmos.core.units import check_units
+from ituatmos.query.column.repair import describe_doubts
 from ituatmos.readers.dispatch import read_path
-from ituatmos.readers.suspect import describe_doubts
-
-_TABLE_4_TOLERANCE = 0.001
-"""One unit of the table's last printed digit."""
+from ituatmos.readers.era15 import table_4
 
 
 @dataclass
@@ -55,12 +54,23 @@ def verify(name: PathLike, path: PathLike | None = None) -> Report:
     try:
         if is_file_source(name):
             with open_source(name, path) as dataset:
-                _check_values(dataset, report)
+                _check_stored(dataset, report)
         else:
             _check_files(lookup(str(name)), path, report)
     except (ItuAtmosError, OSError, RuntimeError) as error:  # netCDF4 raises RuntimeError on a damaged chunk.
         report.problems.append(str(error))
     return report
+
+
+def _check_stored(dataset: xr.Dataset, report: Report) -> None:
+    if FORMAT_VERSION_ATTRIBUTE not in dataset.attrs:
+        report.problems.append(f"the file was not written by ituatmos: it has no {FORMAT_VERSION_ATTRIBUTE} attribute")
+        return
+    try:
+        check_units(dataset)
+    except ValueError as error:
+        report.problems.append(str(error))
+    _check_values(dataset, report)
 
 
 def _check_files(entry: Entry, path: PathLike | None, report: Report) -> None:
@@ -77,6 +87,7 @@ def _check_files(entry: Entry, path: PathLike | None, report: Report) -> None:
     for line in reading.damage:
         published = Path(line.rpartition(", line ")[0]).name in as_published
         (report.notes if published else report.problems).append(line + " (as published; masked)" * published)
+    report.problems += reading.doubts
     _check_values(reading.dataset, report)
 
 
@@ -133,20 +144,14 @@ def _check_range(name: str, variable: xr.Variable, gaps_allowed: bool, report: R
 
 
 def _check_table_4(dataset: xr.Dataset, report: Report) -> None:
-    table = open_dataset("era15-sample").squeeze()
+    if any("Table 4" in problem for problem in report.problems):
+        return
     try:
-        cell = dataset.sel({name: table[name].item() for name in ("lat", "lon", "month", "hour")})
+        cell = dataset.sel(table_4.CELL)
     except (KeyError, ValueError):
         report.notes.append("Table 4 of P.835-6 was not compared: 45° N, 9° E in July at 12 UTC is absent")
         return
-    for name in (*STATE, "altitude"):
-        tolerance = _TABLE_4_TOLERANCE / 1000 + 4e-6 if name == "altitude" else _TABLE_4_TOLERANCE
-        wrong = np.flatnonzero(~(np.abs(cell[name].values - table[name].values) <= tolerance))
-        if wrong.size:
-            level = wrong[0]
-            report.problems.append(
-                f"Table 4 of P.835-6 has {name} {table[name].values[level]:g} on level {level} at 45° N, 9° E in July "
-                f"at 12 UTC, but the files have {cell[name].values[level]:g}. Do not use them."
-            )
-            return
-    report.passed.append("the cell at 45° N, 9° E in July at 12 UTC agrees with Table 4 of P.835-6")
+    if wrong := table_4.mismatch({str(name): values for name, values in cell.items()}):
+        report.problems.append(wrong)
+    else:
+        report.passed.append("the cell at 45° N, 9° E in July at 12 UTC agrees with Table 4 of P.835-6")

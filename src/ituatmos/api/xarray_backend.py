@@ -14,9 +14,9 @@ from ituatmos.catalog import search
 from ituatmos.catalog.entries import SYNTHETIC_MARKER, Entry, entries, lookup
 from ituatmos.core.checks import check_choice
 from ituatmos.core.errors import DataNotFoundError, FormatError, warn
-from ituatmos.core.types import Errors
+from ituatmos.core.types import Errors, Suspect
+from ituatmos.query.column.repair import describe_doubts, treat_suspect
 from ituatmos.readers.dispatch import read_path
-from ituatmos.readers.suspect import describe_doubts
 
 _UNMISTAKABLE = re.compile(r"hght\.bin|(pres|temp|vapd)_(00|06|12|18)\.bin|[0-9]{5}\.std|(.*_)?esanwet\.txt")
 
@@ -42,21 +42,23 @@ class ItuAtmosBackend(BackendEntrypoint):
         drop_variables: str | Iterable[str] | None = None,
         dataset: str | None = None,
         errors: Errors = "warn",
+        suspect: Suspect = "keep",
         **options: Any,
     ) -> xr.Dataset:
         check_choice("errors", errors, Errors)
         path = search.existing(filename_or_obj)
         reading = read_path(_identify(path) if dataset is None else lookup(dataset), path, **options)
+        for doubt in reading.doubts:
+            warn(doubt)
         if reading.damage and errors == "raise":
             raise FormatError(f"{_summary(reading.damage)}\nCorrect them, or mask them with errors='warn'.")
         if reading.damage and errors == "warn":
-            doubts = "".join(f"\nBesides: {doubt}" for doubt in describe_doubts(reading.dataset))
+            doubts = "".join(f"\nBesides: {line}" for line in describe_doubts(reading.dataset))
             warn(
                 f"{_summary(reading.damage)}\nThey are masked, and flagged in `quality`; verify lists them all.{doubts}"
             )
-        if drop_variables is None:
-            return reading.dataset
-        return reading.dataset.drop_vars(drop_variables, errors="ignore")
+        opened = reading.dataset if suspect == "keep" else treat_suspect(reading.dataset, suspect)
+        return opened if drop_variables is None else opened.drop_vars(drop_variables, errors="ignore")
 
     def guess_can_open(self, filename_or_obj: Any) -> bool:
         if not isinstance(filename_or_obj, str | os.PathLike):

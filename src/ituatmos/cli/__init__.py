@@ -1,5 +1,6 @@
 """The `ituatmos` command: one module per command, each a thin layer over the package's functions."""
 
+import re
 import signal
 import sys
 import threading
@@ -28,14 +29,18 @@ class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         with warnings.catch_warnings():
             warnings.simplefilter("default", DataWarning)
-            warnings.showwarning = lambda message, *_, **__: note(f"Warning: {message}")
+            warnings.showwarning = lambda message, *_, **__: note(f"Warning: {_with_flags(str(message))}")
             try:
                 return super().invoke(ctx)
             except (BrokenPipeError, click.exceptions.Exit, click.Abort):
                 raise
             except (ItuAtmosError, ValueError, OSError, ImportError, MemoryError, RuntimeError) as error:
-                message = str(error).replace('below="extrapolate"', 'below="extrapolate" (--below extrapolate)')
-                raise click.ClickException(message or type(error).__name__) from None
+                raise click.ClickException(_with_flags(str(error)) or type(error).__name__) from None
+
+
+def _with_flags(message: str) -> str:
+    """Follow an argument such as `below="extrapolate"` by its flag."""
+    return re.sub(r'\b(below|start|suspect|layout|method)="([a-z]+)"', r"\g<0> (--\1 \2)", message)
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})

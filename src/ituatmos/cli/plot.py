@@ -39,7 +39,9 @@ def plot(output: Path, overwrite: bool, variable: str | None, **flags: Any) -> N
     except ImportError:
         raise click.ClickException("Pictures need matplotlib: pip install matplotlib") from None
     matplotlib.use("agg")
-    figure = _subject(flags).itu.plot(variable)
+    suspect = flags["suspect"] or "repair"
+    subject = _subject(flags)
+    figure = subject.itu.plot(variable, suspect=suspect if "level" in subject.dims else "keep")
     with replacing(output) as partial:
         figure.savefig(partial, format=output.suffix[1:].lower(), dpi=130)
     note(f"Wrote {output}")

@@ -11,11 +11,13 @@ import xarray as xr
 from ituatmos.core import schema
 from ituatmos.core.checks import as_floats, kilometres, within
 from ituatmos.core.types import Floats, Numbers
+from ituatmos.core.units import doubt_units
 
 
 def labelled(name: str, given: Any, values: Any, dim: str) -> xr.Variable:
     """The checked `values` of an argument. A DataArray keeps its dimensions; a plain array lies along `dim`."""
     if isinstance(given, xr.DataArray):
+        doubt_units(name, given)
         return schema.variable(name, given.dims, values)
     if np.ndim(values) > 1:
         raise ValueError(f"{name} has {np.ndim(values)} dimensions; name them by passing a DataArray")
@@ -126,3 +128,12 @@ def link(frequency: Numbers, elevation: Numbers, ends: Labelled) -> Labelled:
         "frequency": labelled("frequency", frequency, within(frequency, "frequency", 1, 1000, "GHz"), "frequency"),
     }
     return Labelled(values | ends.values, (frequency, elevation, *ends.given))
+
+
+def with_stacked_indexes(result: xr.Dataset, source: xr.Dataset) -> xr.Dataset:
+    """Give a result the indexes that `stack` made in its source, so that it can be unstacked."""
+    for dim, index in source.indexes.items():
+        if isinstance(index, pd.MultiIndex) and dim in source.dims and result.sizes.get(dim) == len(index):
+            result = result.drop_vars([dim, *index.names], errors="ignore")
+            result = result.assign_coords(source[dim].drop_vars(source[dim].coords.keys() - {dim, *index.names}).coords)
+    return result

@@ -7,6 +7,7 @@ import numpy as np
 
 from ituatmos.core import arguments
 from ituatmos.core.checks import check_choice, latitudes, months, within
+from ituatmos.core.errors import warn
 from ituatmos.core.types import Interpolation, Numbers, Stations, Times
 
 
@@ -20,6 +21,7 @@ class Request(arguments.Labelled):
         return not self.values.keys().isdisjoint(names)
 
 
+_MOST_HOURS = 99
 ARGUMENTS = ("lat", "lon", "station", "month", "hour", "time", "percent", "method", "max_distance")
 
 
@@ -58,4 +60,8 @@ def _checked(name: str, value: Any) -> Any:
             return arguments.utc_times(value)
         case "percent":
             return within(value, name, 0, 100, "%")
-    return arguments.finite(value, name)
+    values = arguments.finite(value, name)
+    if name == "hour" and (late := np.abs(values) > _MOST_HOURS).any():
+        hour = values[late].flat[0]
+        warn(f"hour {hour:g} is taken as {hour % 24:g} UTC, since hours are cyclic. They are not HHMM: noon is 12.")
+    return values

@@ -29,6 +29,7 @@ class Quality(IntFlag):
     DAMAGED = 4
     PRESSURE_OUT_OF_ORDER = 8
     NOT_HYDROSTATIC = 16
+    REPAIRED = 32
 
 
 def _refractivity(long_name: str) -> Quantity:
@@ -59,6 +60,7 @@ QUANTITIES: dict[str, Quantity] = {
     "country": Quantity(None, "country code of the station list"),
     "surface_altitude": Quantity("km", "altitude of the ground", "surface_altitude"),
     "lowest_altitude": Quantity("km", "altitude of the lowest level before regridding"),
+    "lowest_altitude_overall": Quantity("km", "least lowest_altitude over all times"),
     "distance": Quantity("km", "great-circle distance to the station"),
     # The air
     "pressure": Quantity("hPa", "total pressure", "air_pressure"),
@@ -70,6 +72,7 @@ QUANTITIES: dict[str, Quantity] = {
     "origin": Quantity(None, "origin of pressure and temperature"),
     "vapour_origin": Quantity(None, "origin of vapour density"),
     "quality": Quantity(None, "quality of the recorded row"),
+    "ascent_share": Quantity("1", "share of the ascents that reached the level", label=""),
     "suspect_above": Quantity("km", "lowest level whose recorded pressure is not hydrostatic"),
     # Refractivity
     "refractivity": _refractivity("refractivity"),
@@ -138,6 +141,8 @@ QUANTITIES: dict[str, Quantity] = {
 
 STATE = ("pressure", "temperature", "vapour_density")
 ORIGINS = ("origin", "vapour_origin")
+LOWEST_ALTITUDES = ("lowest_altitude", "lowest_altitude_overall")
+"""Where a regridded column's data began. The second outlives a mean over time, which drops the first."""
 
 NATIVE_VALUES = "native_values"
 """Attribute of `hour` and `percent`: what the whole dataset has, so that a part knows its gaps."""
@@ -180,6 +185,10 @@ def _flags(kind: str, members: Iterable[Origin | Quality]) -> dict[str, Any]:
 _EXTRA_ATTRIBUTES: dict[str, dict[str, Any]] = {
     "altitude": {"positive": "up"},
     "temperature": {"units_metadata": "temperature: on_scale"},
+    "ascent_share": {
+        "comment": "Inferred from the hydrostatic equation. Under 1, the level's means hold fillers for the other "
+        "ascents: true pressure = pressure / ascent_share. NaN where no share gives physical values."
+    },
     "origin": _flags("flag_values", Origin),
     "vapour_origin": _flags("flag_values", Origin),
     "quality": _flags("flag_masks", Quality),
@@ -207,12 +216,6 @@ def grid_axis(name: str, values: Any) -> xr.Variable:
 def flagged(dataset: xr.Dataset, flags: Quality) -> xr.Variable:
     """Where `quality` has any of the flags. xarray's `where` may have made it floats."""
     return (dataset.variables["quality"].fillna(0).astype(np.int8) & int(flags)) > 0
-
-
-def check_units(name: str, values: xr.Variable) -> None:
-    units, expected = values.attrs.get("units"), QUANTITIES[name]
-    if units not in (None, expected.units, expected.label):
-        raise ValueError(f"{name} must be in {expected.units}, but its units attribute says {units!r}")
 
 
 def unit_label(name: str) -> str:

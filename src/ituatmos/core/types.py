@@ -24,6 +24,7 @@ Times: TypeAlias = Time | Sequence[Time] | ArrayLike | xr.DataArray
 Stations: TypeAlias = str | int | Collection[str | int] | ArrayLike | xr.DataArray
 """WMO codes, as text or numbers."""
 PathLike: TypeAlias = str | os.PathLike[str]
+Height: TypeAlias = Numbers | Literal["ground"]
 Chunks: TypeAlias = int | Literal["auto"] | Mapping[Hashable, int | Literal["auto"] | tuple[int, ...]]
 
 Model: TypeAlias = Literal[
@@ -50,4 +51,4 @@ PathMethod: TypeAlias = Literal["exact", "fast"]
 
 Errors: TypeAlias = Literal["warn", "raise", "ignore"]
 Heights: TypeAlias = Literal["sea-level", "ground"]
-Suspect: TypeAlias = Literal["keep", "mask"]
+Suspect: TypeAlias = Literal["repair", "keep", "mask"]

@@ -12,6 +12,7 @@ from ituatmos.core.schema import unit_label
 def source_lines(dataset: xr.Dataset) -> list[str]:
     attrs = dataset.attrs
     lines = [f"Source: {attrs['source']}"] if "source" in attrs else []
+    lines += [attrs["repair"]] if "repair" in attrs else []
     if attrs.get("reference", "none") != "none":
         lines.append(
             f"Above the data: ITU-R P.835-{attrs['p835_edition']} Annex 1 ({attrs['reference']}), {attrs['join']} join"

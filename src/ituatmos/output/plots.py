@@ -11,11 +11,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ituatmos.core.arguments import altitudes
-from ituatmos.core.schema import QUANTITIES, STATE, Origin, unit_label
+from ituatmos.core.schema import LOWEST_ALTITUDES, QUANTITIES, STATE, Origin, unit_label
+from ituatmos.core.types import Suspect
+from ituatmos.core.units import check_units
 from ituatmos.output.captions import place_line, source_lines
 from ituatmos.query.column.continuation import Continuation
 from ituatmos.query.column.jobs import vertical_dim
 from ituatmos.query.column.regridding import to_altitude
+from ituatmos.query.column.repair import treat_suspect
 from ituatmos.query.place import stations
 
 _MOST_CURVES = 12
@@ -27,10 +30,11 @@ _STYLES: dict[Origin, dict[str, Any]] = {
 }
 
 
-def plot(dataset: xr.Dataset, variable: str | None = None) -> Figure:
+def plot(dataset: xr.Dataset, variable: str | None, suspect: Suspect) -> Figure:
+    check_units(dataset)
     if variable is not None and variable not in dataset.data_vars:
         raise ValueError(f"there is no {variable!r} to plot; the variables are {', '.join(map(str, dataset))}")
-    dataset = dataset.squeeze().drop_vars("lowest_altitude", errors="ignore")
+    dataset = treat_suspect(dataset, suspect).squeeze().drop_vars(LOWEST_ALTITUDES, errors="ignore")
     dims = set(dataset.dims)
     vertical = dims & {"level", "altitude"}
     if "frequency" in dims:
@@ -112,7 +116,9 @@ def _profile(dataset: xr.Dataset, variable: str | None) -> Figure:
     names = [variable] if variable else _main_variables(dataset)
     if "origin" not in dataset and set(names) <= set(STATE) <= set(dataset.data_vars) and "level" in dataset.dims:
         levels = dataset["altitude"].values
-        dataset = to_altitude(dataset, altitudes(np.union1d(levels[np.isfinite(levels)], range(101))), Continuation())
+        dataset = to_altitude(
+            dataset, altitudes(np.union1d(levels[np.isfinite(levels)], range(101))), Continuation(suspect="keep")
+        )
     figure, panels = _panels(len(names), (3.3, 4.6), 4, sharey=True)
     altitude = dataset["altitude"].values
     for axes, name in zip(panels, names, strict=True):

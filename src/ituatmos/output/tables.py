@@ -11,6 +11,7 @@ import xarray as xr
 
 from ituatmos.core import schema
 from ituatmos.core.slabs import blocks
+from ituatmos.core.units import check_units
 
 _LEADING = (
     "site",
@@ -30,6 +31,7 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 def tidy(dataset: xr.Dataset) -> pd.DataFrame:
     """One row per combination of the dimensions, labels first, and flags as their names."""
+    check_units(dataset)
     dims = list(dict.fromkeys(dim for array in (*dataset.data_vars.values(), dataset) for dim in array.dims))
     dims.sort(key=lambda dim: _LEADING.index(str(dim)) if dim in _LEADING else len(_LEADING))
     sizes = {dim: dataset.sizes[dim] for dim in dims}
@@ -40,7 +42,7 @@ def tidy(dataset: xr.Dataset) -> pd.DataFrame:
         variable = dataset.variables[name].to_base_variable().compute()
         columns[name] = values = variable.set_dims(sizes).values.ravel()
         if "flag_values" in variable.attrs:
-            columns[name] = np.array(variable.attrs["flag_meanings"].split())[values.astype(int)]
+            columns[name] = np.array(variable.attrs["flag_meanings"].split())[np.ceil(values).astype(int)]
     return pd.DataFrame(columns)
 
 

@@ -12,3 +12,5 @@ class Reading:
     """Files of the whole dataset that are absent, though the rest can be read without them."""
     damage: list[str] = field(default_factory=list)
     """One line for each row that was masked, starting with its file and line."""
+    doubts: list[str] = field(default_factory=list)
+    """Reasons to distrust the whole of it, of which the user is always warned."""

@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from numpy.testing import assert_allclose
 from pytest import approx
 
@@ -33,8 +34,9 @@ class TestIntegrate:
         assert figures.integrated_water_vapour.isnull()
         assert figures.zenith_hydrostatic_delay == approx(0.0022768 * 939.255, rel=1e-3)
 
+    @pytest.mark.filterwarnings("ignore:.*above the ground:ituatmos.DataWarning")
     def test_saastamoinen_on_every_real_profile(self, real_stations):
-        lowest = real_stations.pressure.max("level"), real_stations.altitude.min("level")
+        lowest = real_stations.itu.derive().pressure.max("level"), real_stations.altitude.min("level")
         expected = (
             0.0022768 * lowest[0] / (1 - 0.00266 * np.cos(np.radians(2 * real_stations.lat)) - 0.00028 * lowest[1])
         )

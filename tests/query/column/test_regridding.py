@@ -35,7 +35,23 @@ def test_continuous_join(table_2):
     air = table_2.itu.to_altitude(21, reference="mid-latitude-winter")
     assert air.pressure == approx(98.291 * np.exp(-0.147 * 5))
     assert air.temperature == approx(218 + (213.26 - 218) / np.e)
-    assert air.vapour_density == 0
+    floor = [2e-6 * 216.7 * p / t for p, t in ((98.291, 213.26), (air.pressure.item(), air.temperature.item()))]
+    assert air.vapour_density == approx(floor[1] * (table_2.vapour_density[-1].item() / floor[0]) ** (1 / np.e))
+
+
+def test_a_moist_reading_in_the_stratosphere_fades():
+    ascent = ia.sounding(
+        pressure=[1000, 850, 700, 500, 300, 200, 100, 50, 20, 7],
+        temperature=[288, 280, 271, 254, 229, 218, 215, 217, 223, 238],
+        relative_humidity=[70, 60, 50, 40, 30, 10, 3, 2, 2, 2],
+    )
+    assert ia.slant_path(ascent, 22.235, 30).attenuation == approx(1.27, abs=0.005)
+
+
+def test_above_a_top_without_water_the_floor_fades_in_but_a_step_stays_dry(table_4):
+    air = table_4.itu.to_altitude(31.427936 + 5).itu.derive()
+    assert air.vapour_pressure / air.pressure == approx(2e-6 * (1 - 1 / np.e))
+    assert table_4.itu.to_altitude(40, join="step").vapour_density == 0
 
 
 def test_step_join_is_annex_1_and_makes_pressure_rise(table_2):
@@ -47,7 +63,8 @@ def test_step_join_is_annex_1_and_makes_pressure_rise(table_2):
 def test_humidity_that_ends_lower_has_its_own_top(table_2):
     short = table_2.assign(vapour_density=table_2.vapour_density.where(table_2.altitude <= 4))
     air = short.itu.to_altitude([4, 6], reference="mid-latitude-winter")
-    assert air.vapour_density[1] / air.vapour_density[0] == approx(np.exp(-0.2697 * 2 - 0.03604 * 20 + 0.0004489 * 152))
+    usual = [3.4742 * np.exp(-0.2697 * h - 0.03604 * h**2 + 0.0004489 * h**3) for h in (4, 6)]
+    assert air.vapour_density[1] == approx(usual[1] * (air.vapour_density[0].item() / usual[0]) ** np.exp(-2 / 5))
     assert (air.origin.values.tolist(), air.vapour_origin.values.tolist()) == ([DATA, DATA], [DATA, REFERENCE])
 
 
@@ -118,7 +135,7 @@ def test_many_gappy_columns_agree_with_numpy_one_by_one(seed):
         values[:, 1:-1][random.random((6, 7)) < 0.3] = np.nan
     heights = random.uniform(0, 20, 30)
     air = xr.Dataset({name: (("n", "level"), values) for name, values in columns.items()}).itu.to_altitude(
-        heights, reference=None
+        heights, reference=None, suspect="keep"
     )
     for n in range(6):
         for name, forward, back in (("temperature", np.positive, np.positive), ("pressure", np.log, np.exp)):

@@ -50,13 +50,14 @@ def uniform_air():
 
 @given(st.floats(0, 90), st.floats(-0.5, 4), st.floats(1e-5, 5))
 def test_in_uniform_air_the_ray_is_a_straight_chord(elevation, start, rise):
-    path = ia.slant_path(uniform_air(), 30, elevation, start=start, end=start + rise)
+    path = ia.slant_path(uniform_air(), 30, elevation, start=start, end=start + rise, suspect="keep")
     low, high, angle = 6371 + start, 6371 + start + rise, np.radians(elevation)
     chord = np.sqrt(high**2 - (low * np.cos(angle)) ** 2) - low * np.sin(angle)
     assert path.attenuation == approx(chord * p676.specific_attenuation_from_frequency(30, 10, 290, 1000), rel=1e-6)
     assert path.bending == approx(0, abs=1e-6)
 
 
+@pytest.mark.filterwarnings("ignore:.*above the ground:ituatmos.DataWarning")
 def test_lists_become_dimensions_and_each_column_is_on_its_own(synthetic_network):
     paths = ia.slant_path(synthetic_network, [20, 30, 40], [0, 45])
     assert paths.attenuation.dims == ("station", "month", "hour", "frequency", "elevation")
@@ -176,6 +177,7 @@ class TestFast:
         )
         assert_fast_is_within_a_thousandth(column, start=[7.9, 8, 8.1])
 
+    @pytest.mark.filterwarnings("ignore:.*above the ground:ituatmos.DataWarning")
     def test_every_real_profile(self, real_stations):
         assert_fast_is_within_a_thousandth(real_stations)
 

@@ -216,7 +216,8 @@ class TestStations:
         assert_allclose(found.temperature.isel(level=0), [277, 277, np.nan])
 
     def test_hours_interpolate_and_a_missing_launch_spoils_only_what_needs_it(self, synthetic_network):
-        found = synthetic_network.itu.at(station=[3496, 94002, 94002], month=1, hour=[18, 0, 1])
+        with pytest.warns(ia.DataWarning, match="94002"):
+            found = synthetic_network.itu.at(station=[3496, 94002, 94002], month=1, hour=[18, 0, 1])
         assert_allclose(found.temperature.isel(level=0), [277.5, 276, np.nan])
         assert found.quality.isel(level=0).values.tolist() == [0, 0, 1]
 
@@ -237,3 +238,19 @@ class TestStations:
             part.itu.at(52, 1)
         with pytest.raises(ValueError, match="lon 170 to 300"):
             part.itu.subset(lat=(30, 45)).itu.at(40, 0)
+
+
+class TestSlips:
+    def test_an_hour_written_as_hhmm(self):
+        with pytest.warns(ia.DataWarning, match="1200 is taken as 0 UTC"):
+            assert clock_grid().itu.at(0, 0, month=1, hour=1200).value == 160
+
+    def test_a_far_station(self, synthetic_network):
+        with pytest.warns(ia.DataWarning, match=r"lat -55, lon -125 is \d{4} km away"):
+            assert synthetic_network.itu.at(-55, -125).station == "94002"
+        assert synthetic_network.itu.at(-55, -125, max_distance=9000).station == "94002"
+
+    @pytest.mark.parametrize("when", [{"month": 7}, {"hour": 12}, {"time": "2024-01-16T03:00"}])
+    def test_a_time_that_the_station_lacks(self, synthetic_network, when):
+        with pytest.warns(ia.DataWarning, match="station 94002"):
+            assert synthetic_network.itu.at(station=94002, **when).pressure.isnull().all()

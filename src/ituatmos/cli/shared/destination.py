@@ -10,6 +10,7 @@ import pandas as pd
 import xarray as xr
 
 from ituatmos.core.progress import note
+from ituatmos.core.schema import LOWEST_ALTITUDES
 from ituatmos.output import captions, netcdf, tables
 from ituatmos.output.atomic import replacing
 
@@ -50,7 +51,7 @@ class Destination:
             netcdf.to_netcdf(dataset, self.path)
             note(f"Wrote {self.path}")
             return
-        dataset = dataset.drop_vars("lowest_altitude", errors="ignore")
+        dataset = dataset.drop_vars(LOWEST_ALTITUDES, errors="ignore")
         table = tables.tidy(dataset)
         if self.form == "table":
             if skip_empty and table[skip_empty].notna().any():

@@ -8,6 +8,7 @@ from typing import Any, get_args
 import click
 import numpy as np
 
+from ituatmos.core.progress import note
 from ituatmos.core.types import (
     Below,
     Errors,
@@ -45,6 +46,18 @@ class NumberList(click.ParamType):
         if not step > 0 or not 0 <= (last - first) / step < _MOST_VALUES:
             raise ValueError
         return np.round(first + step * np.arange(int((last - first) / step + 1e-9) + 1), 10).tolist()
+
+
+class Start(click.ParamType):
+    name = "km|ground"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float | str:
+        if value == "ground":
+            return value
+        height = click.FLOAT.convert(value, param, ctx)
+        if 5 <= height <= 100:
+            note(f"Note: --start {height:g} is {height:g} km above sea level, not metres above the ground.")
+        return height
 
 
 def _joined(ctx: click.Context, param: click.Parameter, groups: tuple[Any, ...]) -> Any:
@@ -95,7 +108,7 @@ reading = _group(
     path,
     _choice("--heights", Heights, "dst-std: what Z is measured from. [default: sea-level]"),
     _choice("--phase", Phase, "dst-std: the phase of relative humidity. [default: water]"),
-    _choice("--suspect", Suspect, "dst-std: levels that are not hydrostatic. [default: keep]"),
+    _choice("--suspect", Suspect, "dst-std: levels that hold fillers. [default: repair; convert: keep]"),
     _choice("--errors", Errors, "dst-std: what damaged rows do. [default: warn]"),
 )
 
@@ -124,6 +137,9 @@ continuation = _group(
     _choice("--edition", P835Edition, "The edition of P.835 Annex 1. [default: 6]"),
 )
 
+start = click.option(
+    "--start", type=Start(), help="Where to start: km above sea level, or `ground`. [default: the lowest level]"
+)
 PATHS = ("frequency", "elevation", "start", "end", "method")
 
 
@@ -131,7 +147,7 @@ def paths(required: bool) -> Decorator:
     return _group(
         several("--frequency", required=required, help="GHz: 30, or 20,30, or FIRST:LAST:STEP."),
         several("--elevation", required=required, help="Apparent elevation(s), degrees."),
-        click.option("--start", type=float, help="Where the path starts (km). [default: the lowest level]"),
+        start,
         click.option("--end", type=float, help="Where the path ends (km). [default: space]"),
         _choice("--method", PathMethod, "[default: exact]"),
     )

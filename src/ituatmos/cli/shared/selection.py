@@ -49,7 +49,8 @@ def selection_from(flags: dict[str, Any]) -> xr.Dataset:
     place, _ = place_from(flags)
     source, path = flags.pop("source"), flags.pop("path")
     rest = options.take(flags, *list(flags))
-    dataset = open_source(source, path, **options.take(rest, "heights", "phase", "suspect"))
+    rest.pop("suspect", None)
+    dataset = open_source(source, path, **options.take(rest, "heights", "phase"))
     if "level" in dataset.dims and "percent" not in place:
         return select_columns(dataset, request(**place), **rest)
     return at(dataset, request(**place))
@@ -58,7 +59,7 @@ def selection_from(flags: dict[str, Any]) -> xr.Dataset:
 def profile_from(flags: dict[str, Any], *, whole_grid: bool = False) -> xr.Dataset:
     place, site_altitude = place_from(flags)
     source, path = flags.pop("source"), flags.pop("path")
-    shaping = options.take(flags, "altitude", *options.CONTINUATION)
+    shaping = options.take(flags, "altitude", "suspect", *options.CONTINUATION)
     if "altitude" in shaping:
         shaping["altitude"] = np.atleast_1d(shaping["altitude"])
     rest = options.take(flags, *list(flags))
@@ -82,13 +83,14 @@ def _above_ground(result: xr.Dataset, ground: xr.DataArray) -> xr.Dataset:
     if "lowest_altitude" in result.coords:
         lowest = result["lowest_altitude"]
         result = result.assign_coords(lowest_altitude=lowest.where(~(lowest < ground), ground).variable)
+        result = result.drop_vars("lowest_altitude_overall", errors="ignore")
     return result
 
 
 def attenuation_from(flags: dict[str, Any], *, whole_grid: bool) -> xr.Dataset:
     place, site_altitude = place_from(flags)
     source, path = flags.pop("source"), flags.pop("path")
-    settings = options.take(flags, *options.PATHS, *options.CONTINUATION)
+    settings = options.take(flags, *options.PATHS, "suspect", *options.CONTINUATION)
     rest = options.take(flags, *list(flags))
     atmosphere: xr.Dataset | str
     if source not in FORMULA_SOURCES:
@@ -116,6 +118,8 @@ def _starts(columns: xr.Dataset, altitude: xr.DataArray, below: str | None) -> x
             f"{', '.join(names[:5])}{' and others' * (names.size > 5)}: the altitude in the site list is under the "
             'lowest level of the data. Pass below="extrapolate" to continue the columns downward'
         )
+    if "surface_altitude" in columns.variables:
+        lowest = lowest.where(~(lowest < columns["surface_altitude"]), columns["surface_altitude"])
     return altitude.fillna(lowest) if altitude.isnull().any() else altitude
 
 
@@ -126,8 +130,6 @@ def _noting_doubts(result: xr.Dataset) -> xr.Dataset:
     if not (count := int(suspect.notnull().sum())):
         return result.drop_vars("suspect_above")
     which = f"from {suspect.item():g} km up" if suspect.size == 1 else f"in {count} profile(s); see suspect_above"
-    note(
-        f"Note: the recorded pressure is more than 5 % from hydrostatic balance {which}. "
-        "With --suspect mask, Annex 1 replaces those levels."
-    )
+    fate = "were repaired" if "repair" in result.attrs else "are used as recorded"
+    note(f"Note: the recorded pressure is more than 5 % from hydrostatic balance {which}. Those levels {fate}.")
     return result

@@ -26,7 +26,7 @@ class Paths:
 
     def __init__(self, columns: Columns | ModelColumns, start: Floats | None, end: Floats | None) -> None:
         self._columns = columns
-        self.start = columns.base if start is None else start[:, 0]
+        self.start = columns.default_start() if start is None else start[:, 0]
         self._end = np.full_like(self.start, np.inf) if end is None else end[:, 0]
         if (sunk := np.flatnonzero(self.start < columns.floor - TOLERANCE)).size:
             raise ValueError(

@@ -5,15 +5,17 @@ from typing import cast
 import xarray as xr
 
 from ituatmos.core import schema
-from ituatmos.core.types import P453Edition, Phase
+from ituatmos.core.types import P453Edition, Phase, Suspect
+from ituatmos.core.units import check_units
+from ituatmos.query.column.repair import treat_suspect
 from ituatmos.standards import p453
 
 
-def derive(dataset: xr.Dataset, phase: Phase | None = None, edition: P453Edition | None = None) -> xr.Dataset:
+def derive(dataset: xr.Dataset, phase: Phase | None, edition: P453Edition | None, suspect: Suspect) -> xr.Dataset:
     if lacking := [name for name in schema.STATE if name not in dataset.variables]:
         raise ValueError(f"derive needs {', '.join(lacking)}, which the dataset lacks")
-    for name in dataset.variables.keys() & {*schema.STATE, "altitude"}:
-        schema.check_units(str(name), dataset.variables[name])
+    check_units(dataset, (*schema.STATE, "altitude"))
+    dataset = treat_suspect(dataset, suspect)
     pressure, temperature, density = (dataset[name] for name in schema.STATE)
     phase = cast(Phase, dataset.attrs.get("humidity_phase", "water")) if phase is None else phase
     edition = cast(P453Edition, int(dataset.attrs.get("p453_edition", 14))) if edition is None else edition

@@ -1,12 +1,17 @@
 """`itu.ducts`: the surface and elevated duct of each column."""
 
+import functools
+
 import xarray as xr
 
 from ituatmos.core.schema import STATE
+from ituatmos.core.types import Suspect
 from ituatmos.query.column import jobs
 from ituatmos.query.column.between_levels import recorded
+from ituatmos.query.column.column_inputs import above_ground, balance_cautions, column_inputs
 from ituatmos.query.column.continuation import refractivity_of
 from ituatmos.query.column.jobs import Arrays, Job, Output
+from ituatmos.query.column.repair import treat_suspect
 from ituatmos.standards import p453
 from ituatmos.standards.p453 import ducting
 
@@ -20,13 +25,15 @@ _FIGURES = (
 )
 
 
-def ducts(dataset: xr.Dataset) -> xr.Dataset:
-    job = Job(_ducts, jobs.level_inputs(dataset, STATE), dict.fromkeys(_FIGURES, Output()))
+def ducts(dataset: xr.Dataset, suspect: Suspect) -> xr.Dataset:
+    dataset = treat_suspect(dataset, suspect)
+    job = Job(functools.partial(_ducts, suspect=suspect), column_inputs(dataset), dict.fromkeys(_FIGURES, Output()))
     return jobs.result_dataset(dataset, jobs.run(job))
 
 
-def _ducts(arrays: Arrays) -> Arrays:
+def _ducts(arrays: Arrays, suspect: Suspect) -> Arrays:
+    arrays = above_ground(arrays)
     altitude, refractivity = recorded(arrays["altitude"], refractivity_of([arrays[name] for name in STATE]))
     modified = p453.modified_refractivity_from_refractivity(refractivity, altitude)
     ground = recorded(arrays["altitude"], arrays["pressure"], arrays["temperature"])[0][:, :1]
-    return ducting.find_ducts(altitude - ground, modified)
+    return ducting.find_ducts(altitude - ground, modified) | {jobs.CAUTIONS: balance_cautions(arrays, suspect)}

@@ -6,11 +6,12 @@ import numpy as np
 import xarray as xr
 
 from ituatmos.core.arguments import Labelled
-from ituatmos.core.types import Floats
 from ituatmos.query.column import jobs
 from ituatmos.query.column.air_in_layers import Paths
-from ituatmos.query.column.continuation import Columns, Continuation, column_inputs, refractivity_of
+from ituatmos.query.column.column_inputs import column_inputs
+from ituatmos.query.column.continuation import Columns, Continuation, refractivity_of
 from ituatmos.query.column.jobs import Arrays, Input, Job, Output
+from ituatmos.query.column.repair import treat_suspect
 from ituatmos.standards.iso2533 import us1976
 from ituatmos.standards.p835 import annex1
 
@@ -21,10 +22,10 @@ _FIGURES = (
     "zenith_total_delay",
     "gradient_1km",
 )
-_DRY_AIR_CONSTANT = 287.054
 
 
 def integrate(dataset: xr.Dataset, ends: Labelled, options: Continuation) -> xr.Dataset:
+    dataset = treat_suspect(dataset, options.suspect)
     inputs = column_inputs(dataset)
     coords, start = ends.coords(dataset), ends.values.get("start")
     outputs = dict.fromkeys(_FIGURES, Output())
@@ -35,11 +36,6 @@ def integrate(dataset: xr.Dataset, ends: Labelled, options: Continuation) -> xr.
     data = jobs.run(Job(functools.partial(_integrals, options=options), inputs, outputs, 512))
     coords |= {"start": data.pop("start")} if start is None else {}
     return jobs.result_dataset(dataset, data, coords).assign_attrs(options.attributes(dataset))
-
-
-def _sea_level_gravity(lat: Floats) -> Floats:
-    """The international gravity formula of 1980 (m/s²)."""
-    return 9.780327 * (1 + 0.0053024 * np.sin(np.radians(lat)) ** 2 - 5.8e-6 * np.sin(np.radians(2 * lat)) ** 2)
 
 
 def _integrals(arrays: Arrays, options: Continuation) -> Arrays:
@@ -54,11 +50,11 @@ def _integrals(arrays: Arrays, options: Continuation) -> Arrays:
 
     # The hydrostatic delay is the column's mass, ∫ dP/g, here by parts. Unlike ∫ ρ dh, it holds even where
     # a record's pressures and heights are not in hydrostatic balance.
-    gravity = _sea_level_gravity(arrays["lat"][rows, 0] if "lat" in arrays else np.full(rows.size, 45.0))
+    gravity = us1976.sea_level_gravity(arrays["lat"][rows, 0] if "lat" in arrays else np.full(rows.size, 45.0))
     radii = 1 + points.altitude / us1976.EARTH_RADIUS
     weakening = points.total(air.pressure * 2 * radii / us1976.EARTH_RADIUS * points.thickness)
     mass = (lowest[0] * (1 + start / us1976.EARTH_RADIUS) ** 2 + weakening) / gravity
-    hydrostatic = 77.6e-6 * _DRY_AIR_CONSTANT * mass
+    hydrostatic = 77.6e-6 * us1976.DRY_AIR_CONSTANT * mass
 
     of_total_density = 77.6 * (air.pressure - 0.378 * air.vapour_pressure) / air.temperature
     measured = np.where(columns.has_humidity[rows], 1, np.nan)
@@ -66,4 +62,7 @@ def _integrals(arrays: Arrays, options: Continuation) -> Arrays:
     water = measured * points.total(air.vapour_density * points.thickness)
     gradient = measured * (refractivity_of(one_km_up) - refractivity_of(lowest))
     figures = (water, hydrostatic, wet, hydrostatic + wet, gradient)
-    return dict(zip(_FIGURES, map(paths.spread, figures), strict=True)) | {"start": paths.start}
+    return dict(zip(_FIGURES, map(paths.spread, figures), strict=True)) | {
+        "start": paths.start,
+        jobs.CAUTIONS: columns.cautions,
+    }

@@ -9,10 +9,14 @@ import numpy as np
 import xarray as xr
 
 from ituatmos.core import schema
+from ituatmos.core.arguments import with_stacked_indexes
+from ituatmos.core.errors import warn
 from ituatmos.core.progress import progress_bar
 from ituatmos.core.slabs import blocks, slabs
+from ituatmos.core.units import check_units
 
 LEVEL = "_level"
+CAUTIONS = "_cautions"
 _VALUES_PER_READ = 2**20
 
 Arrays: TypeAlias = dict[str, Any]
@@ -33,12 +37,13 @@ class Output(NamedTuple):
 @dataclass(frozen=True)
 class Job:
     kernel: Callable[[Arrays], Arrays]
-    """From (column, value) arrays of floats to arrays with one row per column."""
+    """From (column, value) arrays of floats to arrays with one row per column.
+
+    Under CAUTIONS it may add a set of sentences. Each becomes one warning for the job, or for a dask chunk.
+    """
     inputs: dict[str, Input]
     outputs: dict[str, Output]
     columns_per_block: int = 1024
-    review: Callable[[Arrays], None] | None = None
-    """Sees all results together, or each dask chunk's."""
 
 
 def vertical_dim(dataset: xr.Dataset) -> str:
@@ -54,11 +59,11 @@ def vertical_dim(dataset: xr.Dataset) -> str:
 def level_inputs(dataset: xr.Dataset, names: tuple[str, ...]) -> dict[str, Input]:
     """Variables along the vertical, which is renamed so that a result may have an `altitude` of its own."""
     vertical, inputs = vertical_dim(dataset), {}
+    check_units(dataset, (*names, "altitude", "surface_altitude"))
     for name in (*names, "altitude"):
         if name not in dataset.variables or vertical not in dataset.variables[name].dims:
             raise ValueError(f"this needs {name} along {vertical}, which the dataset lacks")
         variable = dataset.variables[name].to_base_variable()
-        schema.check_units(name, variable)
         variable.dims = tuple(LEVEL if dim == vertical else dim for dim in variable.dims)
         inputs[name] = Input(variable, (LEVEL,))
     return inputs
@@ -74,13 +79,14 @@ def result_dataset(dataset: xr.Dataset, data: Mapping[Any, xr.Variable], coords:
     """Per-column results, with the coordinates and attributes that still apply to them."""
     vertical = vertical_dim(dataset)
     kept = {name: coord.variable for name, coord in dataset.coords.items() if vertical not in coord.dims}
-    kept.pop("lowest_altitude", None)
-    if "quality" in dataset.variables:
+    kept = {name: coord for name, coord in kept.items() if name not in schema.LOWEST_ALTITUDES}
+    if "not_hydrostatic" in dataset.variables.get("quality", dataset).attrs.get("flag_meanings", ""):
         doubted = schema.flagged(dataset, schema.Quality.NOT_HYDROSTATIC)
         lowest = dataset.variables["altitude"].where(doubted).fillna(np.inf).min(vertical, skipna=False)
         kept["suspect_above"] = schema.variable("suspect_above", lowest.dims, lowest.where(lowest < np.inf).data)
     kept |= coords or {}
-    return xr.Dataset(data, {name: coord for name, coord in kept.items() if name not in data}, dataset.attrs)
+    result = xr.Dataset(data, {name: coord for name, coord in kept.items() if name not in data}, dataset.attrs)
+    return with_stacked_indexes(result, dataset)
 
 
 def run(job: Job, progress: bool = False) -> dict[str, xr.Variable]:
@@ -92,7 +98,6 @@ def run(job: Job, progress: bool = False) -> dict[str, xr.Variable]:
     dims = tuple(dict.fromkeys(dim for v, core in job.inputs.values() for dim in v.dims if dim not in core))
     runner = _Runner(
         job.kernel,
-        job.review,
         job.columns_per_block,
         {name: len(core) for name, (_, core) in job.inputs.items()},
         {name: (tuple(sizes[dim] for dim in core), dtype) for name, (core, dtype) in job.outputs.items()},
@@ -109,7 +114,6 @@ class _Runner:
     """What a dask worker needs of a job, without its data."""
 
     kernel: Callable[[Arrays], Arrays]
-    review: Callable[[Arrays], None] | None
     columns_per_block: int
     core_ranks: dict[str, int]
     outputs: dict[str, tuple[tuple[int, ...], Any]]
@@ -117,9 +121,9 @@ class _Runner:
     def allocate(self, shape: tuple[int, ...]) -> Arrays:
         return {name: np.empty((*shape, *core), dtype) for name, (core, dtype) in self.outputs.items()}
 
-    def fill(self, arrays: Arrays, shape: tuple[int, ...], results: Arrays, bar: Any = None) -> None:
-        """`results` must be contiguous, so that their rows can be written in place."""
-        count, rows = math.prod(shape), {}
+    def fill(self, arrays: Arrays, shape: tuple[int, ...], results: Arrays, bar: Any = None) -> set[str]:
+        """`results` must be contiguous, so that their rows can be written in place. Returns the cautions."""
+        count, rows, cautions = math.prod(shape), {}, set()
         for name, array in arrays.items():
             core = array.shape[array.ndim - self.core_ranks[name] :]
             rows[name] = np.broadcast_to(array, (*shape, *core)).reshape(count, math.prod(core))
@@ -128,34 +132,38 @@ class _Runner:
             for name, (core, _) in self.outputs.items():
                 target = results[name].reshape(count, *core)[block]
                 target[...] = found[name].reshape(target.shape)
+            cautions |= found.get(CAUTIONS, set())
             if bar is not None:
                 bar.update(block.stop - block.start)
+        return cautions
 
     def __call__(self, *chunks: Any) -> Any:
         arrays = dict(zip(self.core_ranks, map(np.asarray, chunks), strict=True))
         shape = np.broadcast_shapes(*(a.shape[: a.ndim - self.core_ranks[name]] for name, a in arrays.items()))
         results = self.allocate(shape)
-        self.fill(arrays, shape, results)
-        if self.review:
-            self.review(results)
+        _warn_of(self.fill(arrays, shape, results))
         return tuple(results.values()) if len(results) > 1 else next(iter(results.values()))
 
 
 def _run_now(job: Job, runner: _Runner, sizes: dict[Hashable, int], progress: bool) -> Arrays:
     shape = tuple(sizes.values())
-    results = runner.allocate(shape)
+    results, cautions = runner.allocate(shape), set[str]()
     widest = max(math.prod(v.sizes[dim] for dim in core) for v, core in job.inputs.values())
     bar = progress_bar("columns", math.prod(shape), "") if progress else None
     for slab in slabs(shape, max(_VALUES_PER_READ // max(widest, 1), 1)):
         cut = dict(zip(sizes, slab, strict=True))
         arrays = {name: _read(variable, cut, core) for name, (variable, core) in job.inputs.items()}
         part = {name: values[(*slab, ...)] for name, values in results.items()}
-        runner.fill(arrays, tuple(piece.stop - piece.start for piece in slab), part, bar)
+        cautions |= runner.fill(arrays, tuple(piece.stop - piece.start for piece in slab), part, bar)
     if bar is not None:
         bar.close()
-    if job.review:
-        job.review(results)
+    _warn_of(cautions)
     return results
+
+
+def _warn_of(cautions: set[str]) -> None:
+    for caution in sorted(cautions):
+        warn(caution)
 
 
 def _read(variable: xr.Variable, cut: dict[Hashable, slice], core: Dims) -> Any:

@@ -7,11 +7,13 @@ import numpy as np
 import xarray as xr
 
 from ituatmos.core.checks import check_choice
-from ituatmos.core.types import Floats
+from ituatmos.core.types import Floats, Suspect
 from ituatmos.query.column import jobs
 from ituatmos.query.column.between_levels import TOLERANCE, recorded
-from ituatmos.query.column.continuation import Columns, Continuation, column_inputs, refractivity_of
+from ituatmos.query.column.column_inputs import above_ground, balance_cautions, column_inputs
+from ituatmos.query.column.continuation import Columns, Continuation, refractivity_of
 from ituatmos.query.column.jobs import Arrays, Input, Job, Output
+from ituatmos.query.column.repair import treat_suspect
 from ituatmos.standards import gjb1655
 from ituatmos.standards.gjb1655 import least_squares
 
@@ -31,14 +33,17 @@ MODELS: dict[str, tuple[Any, tuple[str, ...]]] = {
 }
 
 
-def fit_refractivity(dataset: xr.Dataset, model: str) -> xr.Dataset:
+def fit_refractivity(dataset: xr.Dataset, model: str, suspect: Suspect) -> xr.Dataset:
+    dataset = treat_suspect(dataset, suspect)
     check_choice("model", model, MODELS)
     outputs = dict.fromkeys(("base_altitude", *MODELS[model][1], "residual"), Output())
-    data = jobs.run(Job(functools.partial(_fit, model=model), measured_inputs(dataset, model), outputs))
+    data = jobs.run(
+        Job(functools.partial(_fit, model=model, suspect=suspect), measured_inputs(dataset, model), outputs)
+    )
     return jobs.result_dataset(dataset, data).assign_attrs(refractivity_model=f"GJB 1655A-2024 {model}")
 
 
-def _fit(arrays: Arrays, model: str) -> Arrays:
+def _fit(arrays: Arrays, model: str, suspect: Suspect) -> Arrays:
     altitude, refractivity, dry = measured_levels(arrays)
     base = np.where(altitude[:, :1] <= 8, altitude[:, :1], np.nan)  # The models start on the ground.
     rise, surface = altitude - base, refractivity[:, :1]
@@ -70,7 +75,8 @@ def _fit(arrays: Arrays, model: str) -> Arrays:
     parameters = dict(zip(names, found, strict=True)) | {"base_altitude": base}
     squares = (formula(altitude, **parameters) - refractivity) ** 2
     counted = np.isfinite(squares).sum(axis=1)
-    return parameters | {"residual": np.sqrt(np.nansum(squares, axis=1) / np.where(counted, counted, np.nan))}
+    residual = np.sqrt(np.nansum(squares, axis=1) / np.where(counted, counted, np.nan))
+    return parameters | {"residual": residual, jobs.CAUTIONS: balance_cautions(arrays, suspect)}
 
 
 def measured_inputs(dataset: xr.Dataset, model: str) -> dict[str, Input]:
@@ -88,10 +94,11 @@ def measured_levels(arrays: Arrays) -> list[Floats]:
 
     Humidity often ends below the other quantities; Annex 1 continues it, so that those levels still count.
     """
+    arrays = above_ground(arrays)
     altitude = np.where(arrays["altitude"] <= TOP, arrays["altitude"], np.nan)
     if "refractivity" in arrays:
         return recorded(altitude, arrays["refractivity"], np.zeros_like(altitude))
-    columns = Columns(arrays, Continuation())
+    columns = Columns(arrays, Continuation(suspect="keep"))
     rows = np.repeat(np.arange(len(altitude)), altitude.shape[1])
     density = columns.state(rows, altitude.ravel())[2].reshape(altitude.shape)
     density[~columns.has_humidity] = np.nan

@@ -18,11 +18,13 @@ from ituatmos.core.types import (
     Numbers,
     RefractivityModel,
     Region,
+    Suspect,
 )
 from ituatmos.query.column import jobs
 from ituatmos.query.column.between_levels import TOLERANCE, Levels, Series
 from ituatmos.query.column.jobs import Arrays, Job, Output
 from ituatmos.query.column.refractivity_fit import MODELS, TOP, measured_inputs, measured_levels
+from ituatmos.query.column.repair import treat_suspect
 from ituatmos.standards import gjb1655
 
 
@@ -33,6 +35,7 @@ def refractivity_profile(
     model: RefractivityModel = "piecewise",
     region: Region = "global",
     surface_altitude: Numbers | None = None,
+    suspect: Suspect = "repair",
 ) -> xr.Dataset:
     """Refractivity up to 60 km by GJB 1655A §4, from as much as was measured.
 
@@ -42,7 +45,7 @@ def refractivity_profile(
       or "hopfield" model, starting from them.
     - Nothing: the model starts from the standard's mean at `surface_altitude` (km, by default 0).
 
-    `region`, "global" or "china", chooses the standard's mean parameters.
+    `region`, "global" or "china", chooses the standard's mean parameters. `suspect` is that of `itu.to_altitude`.
     """
     check_choice("model", model, MODELS)
     check_choice("region", region, gjb1655.REGIONS)
@@ -59,6 +62,7 @@ def refractivity_profile(
             .expand_dims("level")
         )
 
+    measured = treat_suspect(measured, suspect)
     inputs = measured_inputs(measured, model)
     on_surface = measured.sizes[jobs.vertical_dim(measured)] == 1
     if not on_surface:

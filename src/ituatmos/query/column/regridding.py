@@ -5,15 +5,19 @@ import functools
 import numpy as np
 import xarray as xr
 
+from ituatmos.core import schema
 from ituatmos.core.arguments import Labelled
 from ituatmos.core.schema import ORIGINS, STATE
 from ituatmos.core.slabs import CACHE_BLOCK
 from ituatmos.query.column import jobs
-from ituatmos.query.column.continuation import Columns, Continuation, column_inputs
+from ituatmos.query.column.column_inputs import column_inputs
+from ituatmos.query.column.continuation import Columns, Continuation
 from ituatmos.query.column.jobs import Arrays, Job, Output
+from ituatmos.query.column.repair import treat_suspect
 
 
 def to_altitude(dataset: xr.Dataset, altitude: Labelled, options: Continuation) -> xr.Dataset:
+    dataset = treat_suspect(dataset, options.suspect)
     inputs = column_inputs(dataset)
     vertical = jobs.vertical_dim(dataset)
     heights = altitude.values["altitude"]
@@ -26,6 +30,10 @@ def to_altitude(dataset: xr.Dataset, altitude: Labelled, options: Continuation) 
     kernel = functools.partial(_at_heights, options=options)
     data = jobs.run(Job(kernel, inputs, outputs, min(4 * CACHE_BLOCK // per_column, 2048)))
     coords = brought | {"altitude": heights, "lowest_altitude": data.pop("lowest_altitude")}
+    if times := [dim for dim in ("month", "hour", "time") if dataset.sizes.get(dim, 1) > 1]:
+        overall = coords["lowest_altitude"].fillna(np.inf).min(times, skipna=False)
+        overall = overall.where(overall < np.inf)
+        coords["lowest_altitude_overall"] = schema.variable("lowest_altitude_overall", overall.dims, overall.data)
     kept = {name: array.variable for name, array in dataset.data_vars.items() if vertical not in array.dims}
     result = jobs.result_dataset(dataset, kept | data, coords)
     return result.assign_attrs(options.attributes(dataset))
@@ -36,4 +44,7 @@ def _at_heights(arrays: Arrays, options: Continuation) -> Arrays:
     heights = arrays["heights"].ravel()
     rows = np.repeat(np.arange(columns.base.size), arrays["heights"].shape[1])
     found = (*columns.state(rows, heights), *columns.origins(rows, heights))
-    return dict(zip((*STATE, *ORIGINS), found, strict=True)) | {"lowest_altitude": columns.base}
+    return dict(zip((*STATE, *ORIGINS), found, strict=True)) | {
+        "lowest_altitude": columns.base,
+        jobs.CAUTIONS: columns.cautions,
+    }

@@ -9,25 +9,33 @@ import xarray as xr
 from ituatmos.atmospheres.reference import describe_model
 from ituatmos.core.arguments import Labelled
 from ituatmos.core.checks import within
-from ituatmos.core.errors import warn
 from ituatmos.core.slabs import blocks
 from ituatmos.core.types import Floats, PathMethod
 from ituatmos.query.column import jobs
 from ituatmos.query.column.air_in_layers import Air, Paths
-from ituatmos.query.column.continuation import Columns, Continuation, ModelColumns, column_inputs
+from ituatmos.query.column.column_inputs import column_inputs
+from ituatmos.query.column.continuation import Columns, Continuation, ModelColumns
 from ituatmos.query.column.jobs import Arrays, Input, Job, Output
+from ituatmos.query.column.repair import treat_suspect
 from ituatmos.standards.p676 import line_sums, rays
 
 _LOWEST_FAST_ELEVATION = 5.0
 _FREQUENCIES_PER_BLOCK = 256
 _SPECTRAL = ("attenuation", "oxygen_attenuation", "vapour_attenuation")
 _GEOMETRIC = ("bending", "excess_path")
+_TRAPPED = "Some rays are trapped in a duct and never reach the end of the path. Their results are NaN."
+_PATHLESS = (
+    "Some paths are NaN because they end under their column's lowest level, or leave the data where "
+    "nothing continues it. Check end= and reference=."
+)
 
 
 def trace(
     atmosphere: xr.Dataset | str, link: Labelled, options: Continuation, method: PathMethod, progress: bool
 ) -> xr.Dataset:
-    dataset, model = (atmosphere, None) if isinstance(atmosphere, xr.Dataset) else (None, atmosphere)
+    dataset, model = (
+        (None, atmosphere) if isinstance(atmosphere, str) else (treat_suspect(atmosphere, options.suspect), None)
+    )
     inputs = {} if dataset is None else column_inputs(dataset)
     coords = link.coords(dataset)
     ends = {name: link.values[name] for name in ("start", "end") if name in link.values}
@@ -41,8 +49,6 @@ def trace(
 
     outputs = dict.fromkeys(_SPECTRAL, Output(spectrum + angles)) | dict.fromkeys(_GEOMETRIC, Output(angles))
     outputs |= {
-        "trapped": Output(angles, bool),
-        "pathless": Output(dtype=bool),
         "start": Output(),
         "vapour_origin": Output(dtype=np.int8),
     }
@@ -50,10 +56,9 @@ def trace(
     width = max(min(coords["frequency"].size, _FREQUENCIES_PER_BLOCK), elevations, 16)
     all_fast = method == "fast" and not (coords["elevation"].values < _LOWEST_FAST_ELEVATION).any()
     kernel = functools.partial(_trace_block, model=model, options=options, fast=method == "fast")
-    job = Job(kernel, inputs, outputs, (8192 if all_fast else 1024) // width, _explain_gaps)
+    job = Job(kernel, inputs, outputs, (8192 if all_fast else 1024) // width)
     data = jobs.run(job, progress)
 
-    del data["trapped"], data["pathless"]
     coords["start"] = data.pop("start")
     coords.update(ends.items())
     if dataset is None:
@@ -61,16 +66,6 @@ def trace(
     else:
         result = jobs.result_dataset(dataset, data, coords).assign_attrs(options.attributes(dataset))
     return result.assign_attrs(title="Gaseous attenuation on a slant path", p676_edition=13, method=method)
-
-
-def _explain_gaps(results: Arrays) -> None:
-    if results["trapped"].any():
-        warn("Some rays are trapped in a duct and never reach the end of the path. Their results are NaN.")
-    if results["pathless"].any():
-        warn(
-            "Some paths are NaN because they end under their column's lowest level, or leave the data where "
-            "nothing continues it. Check end= and reference=."
-        )
 
 
 def _trace_block(arrays: Arrays, model: str | None, options: Continuation, fast: bool) -> Arrays:
@@ -95,7 +90,10 @@ def _trace_block(arrays: Arrays, model: str | None, options: Continuation, fast:
     found["attenuation"] = found["oxygen_attenuation"] + found["vapour_attenuation"]
     unexplained = np.isnan(found["excess_path"]) & ~found["trapped"] & np.isfinite(elevation)
     given = [arrays[name][:, 0] for name in ("start", "end") if name in arrays]
-    found["pathless"] = unexplained.any(axis=1) & np.isfinite(sum(given, columns.base))
+    pathless = unexplained.any(axis=1) & np.isfinite(sum(given, columns.base))
+    found[jobs.CAUTIONS] = columns.cautions | {
+        why for why, lost in ((_TRAPPED, found["trapped"]), (_PATHLESS, pathless)) if lost.any()
+    }
     found |= {name: found[name].transpose(0, 2, 1) for name in _SPECTRAL}
     return found | {"start": paths.start, "vapour_origin": columns.origins(np.arange(count), paths.start)[1]}
 

@@ -9,11 +9,12 @@ from ituatmos.core import arguments, schema
 from ituatmos.core.checks import as_floats
 from ituatmos.core.request import Request
 from ituatmos.query.place import stations
+from ituatmos.query.place.absent_times import report_absent_times
 from ituatmos.query.place.axes import Axis
 from ituatmos.query.place.sampling import Lookup, by_position, sample
 
 
-def at(dataset: xr.Dataset, asked: Request) -> xr.Dataset:
+def at(dataset: xr.Dataset, asked: Request, *, refuse_absent: bool = False) -> xr.Dataset:
     _check_applies(dataset, asked)
     labels, method = dict(asked.values), asked.method
     wanted = dict(labels)
@@ -42,7 +43,9 @@ def at(dataset: xr.Dataset, asked: Request) -> xr.Dataset:
     }
     data = {name: sampled.pop(name) for name in dataset.data_vars if name in sampled}
     coords = {name: coord for name, coord in brought.items() if name not in data} | sampled | labels
-    return xr.Dataset(data, coords, dataset.attrs)
+    found = arguments.with_stacked_indexes(xr.Dataset(data, coords, dataset.attrs), dataset)
+    report_absent_times(dataset, found, asked, refuse_absent)
+    return found
 
 
 def _check_applies(dataset: xr.Dataset, asked: Request) -> None:

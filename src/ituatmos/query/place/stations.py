@@ -7,6 +7,7 @@ import xarray as xr
 
 from ituatmos.core import schema
 from ituatmos.core.checks import as_floats, latitudes
+from ituatmos.core.errors import warn
 from ituatmos.core.slabs import blocks
 from ituatmos.core.station_codes import station_code
 from ituatmos.core.types import Floats, Indices
@@ -17,6 +18,8 @@ BOX_ATTRIBUTE = "station_box"
 
 REACH_ATTRIBUTE = "station_reach"
 """How far (km) a sample answers for, unless `max_distance` says otherwise."""
+
+_FAR = 1000.0
 
 
 def is_network(dataset: xr.Dataset) -> bool:
@@ -86,6 +89,12 @@ def nearest(
         covered = "this sample covers only" if max_distance is None else "max_distance allows only"
         refuse(
             far, f"is out of reach: the nearest, {code}, is {distance[far][0]:.0f} km away, and {covered} {reach:g} km"
+        )
+    if max_distance is None and (distance > _FAR).any():
+        worst = np.nanargmax(distance)
+        warn(
+            f"The nearest station to lat {lats[worst]:g}, lon {lons[worst]:g} is {distance[worst]:.0f} km away, and "
+            "may have another climate. Use a gridded dataset there, or accept the distance with max_distance."
         )
     shape = tuple(sizes.values())
     return xr.Variable(sizes, position.reshape(shape)), schema.variable("distance", sizes, distance.reshape(shape))

@@ -14,16 +14,20 @@ from ituatmos.core.checks import check_choice
 from ituatmos.core.errors import DataNotFoundError, FormatError
 from ituatmos.core.schema import Quality
 from ituatmos.core.station_codes import station_codes
-from ituatmos.core.types import Heights, Mask, P453Edition, Phase, Suspect
+from ituatmos.core.types import Heights, Mask, P453Edition, Phase
 from ituatmos.readers.dst_std import screening
 from ituatmos.readers.dst_std.station_file import StationFile, read_station_file
 from ituatmos.readers.dst_std.station_index import Station, read_index
 from ituatmos.readers.reading import Reading
-from ituatmos.readers.suspect import treat_suspect
 from ituatmos.standards import p453
+from ituatmos.standards.p835.ascent_share import ascent_share, not_hydrostatic
 
 _INDEXES = {".std": "station_list.txt", ".dat": "dst_std_lst.csv"}
 _DIMS = ("station", "month", "hour", "level")
+_AS_RECORDED = (
+    "The figures are ITU's, as recorded. Where ascent_share is under 1, they hold fillers for the ascents that ended "
+    "lower, and are not the air's. ituatmos repairs such levels in every computation."
+)
 
 
 def code_of(path: Path) -> str | None:
@@ -40,7 +44,6 @@ def read(
     heights: Heights = "sea-level",
     phase: Phase = "water",
     edition: P453Edition = 14,
-    suspect: Suspect = "keep",
 ) -> Reading:
     check_choice("heights", heights, Heights)
     paths = _station_paths(files)
@@ -65,10 +68,10 @@ def read(
     blocks = _Blocks([_read_own_file(paths[code], code) for code in codes], network)
     blocks.screen()
     labels = {"station": codes, **dict(zip(Station._fields, zip(*network, strict=True), strict=True))}
-    dataset = treat_suspect(blocks.to_dataset(heights, phase, edition), suspect).assign_coords(
+    dataset = blocks.to_dataset(heights, phase, edition).assign_coords(
         {name: schema.variable(name, "station", np.array(values)) for name, values in labels.items()}
     )
-    dataset.attrs.update(heights=heights, humidity_phase=phase, p453_edition=edition)
+    dataset.attrs.update(heights=heights, humidity_phase=phase, p453_edition=edition, comment=_AS_RECORDED)
     suffix = paths[codes[0]].suffix.lower()
     return Reading(dataset, [code + suffix for code in sorted(index.keys() - paths.keys())], blocks.damage())
 
@@ -133,6 +136,7 @@ class _Blocks:
         self._lines = spread(np.concatenate([file.lines for file in files]))
         per_station = self._months.size * self._hours.size
         self._ground = np.repeat([station.surface_altitude for station in network], per_station)[:, None]
+        self._lat = np.repeat([station.lat for station in network], per_station)
         is_std = np.repeat([file.headers[0].code is not None for file in files], per_station)[:, None]
         # In .std files the row at Z = 0 holds the station's surface values.
         self._altitude = np.where(is_std & (self._z == 0), self._ground, self._z)
@@ -161,7 +165,7 @@ class _Blocks:
         self._flag(unreadable | impossible, Quality.DAMAGED)
         self._flag(screening.out_of_order(*column), Quality.PRESSURE_OUT_OF_ORDER)
         self._refuse_wrecks()
-        self._flag(screening.not_hydrostatic(*column), Quality.NOT_HYDROSTATIC, mask=False)
+        self._flag(not_hydrostatic(*column), Quality.NOT_HYDROSTATIC, mask=False)
 
     def _damaged(self) -> Mask:
         return (self._quality & np.int8(Quality.DAMAGED | Quality.PRESSURE_OUT_OF_ORDER)) > 0
@@ -201,6 +205,7 @@ class _Blocks:
             "relative_humidity": self._humidity,
             "altitude": self._z + self._ground if heights == "ground" else self._altitude,
             "quality": self._quality,
+            "ascent_share": ascent_share(self._altitude, self._pressure, self._temperature, self._humidity, self._lat),
         }
         native = {schema.NATIVE_VALUES: np.union1d(self._hours, (0, 12))}
         return xr.Dataset(

@@ -5,10 +5,9 @@ import numpy as np
 from ituatmos.core.schema import PHYSICAL_RANGES
 from ituatmos.core.types import Floats, Mask
 from ituatmos.standards import gjb1655
+from ituatmos.standards.p835.ascent_share import below
 
-HYDROSTATIC_TOLERANCE = 0.05
 _FILLER_PRESSURE = 9999.9
-_G_OVER_R = 34.1632
 
 
 def not_recorded(pressure: Floats) -> Mask:
@@ -23,18 +22,10 @@ def impossible(**columns: Floats) -> Mask:
     return np.logical_or.reduce(outside)
 
 
-def _below(values: Floats, usable: Mask) -> Floats:
-    """For each level, the value at the nearest usable level under it."""
-    own = np.where(usable, np.arange(1, usable.shape[1] + 1), 0)
-    nearest = np.maximum.accumulate(own, axis=1)[:, :-1]
-    padded = np.pad(values, ((0, 0), (1, 0)), constant_values=np.nan)
-    return np.take_along_axis(padded, np.pad(nearest, ((0, 0), (1, 0))), axis=1)
-
-
 def out_of_order(pressure: Floats, altitude: Floats, temperature: Floats) -> Mask:
     """The fewest rows without which pressure falls and height rises."""
     usable = ~np.isnan(pressure)
-    breaks = (pressure >= _below(pressure, usable)) | (altitude <= _below(altitude, usable))
+    breaks = (pressure >= below(pressure, usable)) | (altitude <= below(altitude, usable))
     dropped = np.zeros_like(usable)
     for block in np.flatnonzero((breaks & usable).any(axis=1)):
         levels = np.flatnonzero(usable[block])
@@ -60,12 +51,3 @@ def _best_run(pressure: Floats, altitude: Floats, temperature: Floats) -> list[i
     while previous[run[-1]] >= 0:
         run.append(previous[run[-1]])
     return run
-
-
-def not_hydrostatic(pressure: Floats, altitude: Floats, temperature: Floats) -> Mask:
-    """Rows whose pressure is more than 5 % from what the rows under them imply."""
-    usable = ~np.isnan(pressure + temperature)
-    mean_temperature = (temperature + _below(temperature, usable)) / 2
-    expected = _G_OVER_R * (altitude - _below(altitude, usable)) / mean_temperature
-    drift = np.nancumsum(np.log(pressure / _below(pressure, usable)) + expected, axis=1)
-    return usable & (np.abs(np.expm1(np.minimum(drift, 1))) > HYDROSTATIC_TOLERANCE)

@@ -7,13 +7,22 @@ import xarray as xr
 from xarray.backends import BackendArray
 from xarray.core import indexing
 
-from ituatmos.catalog.entries import Entry
+from ituatmos.catalog.entries import SYNTHETIC_MARKER, Entry
 from ituatmos.catalog.search import Files
 from ituatmos.core import schema
-from ituatmos.core.errors import DataNotFoundError
-from ituatmos.readers.era15.records import LATITUDES, LEVELS, LONGITUDES, MONTHS, Field, probe, runs_downward
+from ituatmos.core.errors import DataNotFoundError, FormatError
+from ituatmos.readers.era15 import table_4
+from ituatmos.readers.era15.records import (
+    LATITUDES,
+    LEVELS,
+    LONGITUDES,
+    MONTHS,
+    TABLE_4_PROBE,
+    Field,
+    probe,
+    runs_downward,
+)
 from ituatmos.readers.reading import Reading
-from ituatmos.readers.text.matrices import read_matrix
 
 _HOURS = (0, 6, 12, 18)
 _PREFIXES = {"pressure": "pres", "temperature": "temp", "vapour_density": "vapd"}
@@ -73,7 +82,10 @@ def read(entry: Entry, files: Files) -> Reading:
             "and, for each hour, its pres, temp and vapd files. Unpack the whole supplement there."
         )
     probes = {name: probe(files[name]) for name in needed}
-    downward = runs_downward(files[_HEIGHTS], probes[_HEIGHTS])
+    try:
+        downward = runs_downward(files[_HEIGHTS], probes[_HEIGHTS])
+    except FormatError as error:
+        raise FormatError(f"{error} {table_4.advice(files[_HEIGHTS])}") from None
 
     fields = {
         variable: Field(tuple(files[_name(prefix, hour)] for hour in hours), downward)
@@ -86,19 +98,22 @@ def read(entry: Entry, files: Files) -> Reading:
         data[variable] = schema.variable(variable, _DIMS if hourly else _HEIGHT_DIMS, lazy)
         data[variable].encoding["preferred_chunks"] = {"lat": 1}
     coords = _coords(np.linspace(90, -90, LATITUDES), np.linspace(0, 360, LONGITUDES), range(1, 13), hours)
-    return Reading(xr.Dataset(data, coords), [name for name in entry.files if name not in files])
+    reading = Reading(xr.Dataset(data, coords), [name for name in entry.files if name not in files])
+    if table_4.CELL["hour"] in hours and SYNTHETIC_MARKER not in files:
+        names = {variable: _name(prefix, 12) for variable, prefix in _PREFIXES.items()} | {"altitude": _HEIGHTS}
+        cell = {name: probes[file][TABLE_4_PROBE, :: -1 if downward else 1, 6] for name, file in names.items()}
+        if wrong := table_4.mismatch(cell | {"altitude": cell["altitude"] / 1000}):
+            reading.doubts.append(f"{wrong} {table_4.advice(files[_HEIGHTS])}")
+    return reading
 
 
 def read_table(entry: Entry, files: Files) -> Reading:
     """Table 4, laid out as the whole dataset is."""
-    metres, *state = read_matrix(files[entry.files[0]]).T
-    data = {
-        variable: schema.variable(variable, _DIMS, values.reshape(1, 1, 1, 1, LEVELS))
-        for variable, values in zip(_PREFIXES, state, strict=True)
-    }
-    kilometres = np.round(metres / 1000, 6).reshape(1, 1, 1, LEVELS)
-    data["altitude"] = schema.variable("altitude", _HEIGHT_DIMS, kilometres)
-    return Reading(xr.Dataset(data, _coords([45.0], [9.0], [7], [12])))
+    data = {}
+    for name, values in table_4.columns().items():
+        dims = _HEIGHT_DIMS if name == "altitude" else _DIMS
+        data[name] = schema.variable(name, dims, values.reshape(*[1] * len(dims[1:]), LEVELS).copy())
+    return Reading(xr.Dataset(data, _coords(*([value] for value in table_4.CELL.values()))))
 
 
 def _coords(*axes: Any) -> dict[str, xr.Variable]:

@@ -15,6 +15,7 @@ RECORD_BYTES = LEVELS * MONTHS * 4
 FILE_BYTES = LATITUDES * LONGITUDES * RECORD_BYTES
 
 _PROBES = np.array([0, 30 * LONGITUDES + 6, 60 * LONGITUDES + 120])
+TABLE_4_PROBE = 1
 
 
 def read_records(path: Path, records: Indices, out: NDArray[np.float32]) -> None:

@@ -12,7 +12,7 @@ from ituatmos.catalog.entries import Entry, entries, map_file_names
 from ituatmos.catalog.search import Files, existing
 from ituatmos.core import schema
 from ituatmos.core.checks import as_floats
-from ituatmos.core.errors import DataNotFoundError, FormatError
+from ituatmos.core.errors import DataNotFoundError, FormatError, warn
 from ituatmos.core.types import (
     Floats,
     Numbers,
@@ -80,12 +80,17 @@ def open_map(
     grid = _USUAL_GRID
     if "_nwet_" in f"_{path.name.lower()}":
         grid = {axis: entries()["nwet"].maps["grid"][axis] for axis in _AXES}
-    coords = _axes(path, matrix.shape, grid, {"lat": lat, "lon": lon})
+    given = {"lat": lat, "lon": lon}
+    coords = _axes(path, matrix.shape, grid, given)
     if name in entries()["ducts"].maps["in_metres"]:
         matrix = matrix / 1000
     attrs = {"title": f"Map {path.name}", "source": path.name}
     if lat is None or lon is None:
         attrs["comment"] = "The grid is the Recommendation's usual one; no companion file confirmed it."
+        assumed = " and ".join(
+            f"{axis} {grid[axis][0]:g} to {grid[axis][1]:g}" for axis in _AXES if given[axis] is None
+        )
+        warn(f"{path.name} is assumed to run from {assumed}. ITU's maps differ in this: pass lat and lon to be sure.")
     return xr.Dataset({name: schema.variable(name, _AXES, matrix)}, coords, attrs)
 
 

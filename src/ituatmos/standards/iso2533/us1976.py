@@ -13,6 +13,7 @@ from ituatmos.core.types import (
 
 EARTH_RADIUS = 6356.766
 STANDARD_GRAVITY = 9.80665
+DRY_AIR_CONSTANT = 287.054
 MIXED_TOP = 86.0
 """Geometric height (km) up to which the air is well mixed and the layers below apply."""
 
@@ -52,6 +53,11 @@ def altitude_from_geopotential_height(geopotential_height: Numbers) -> Floats:
 def gravity_from_altitude(altitude: Numbers) -> Floats:
     """Standard gravity (m/s²) at a geometric height (km)."""
     return STANDARD_GRAVITY * (EARTH_RADIUS / (EARTH_RADIUS + as_floats(altitude, "altitude"))) ** 2
+
+
+def sea_level_gravity(lat: Floats) -> Floats:
+    """The international gravity formula of 1980 (m/s²)."""
+    return 9.780327 * (1 + 0.0053024 * np.sin(np.radians(lat)) ** 2 - 5.8e-6 * np.sin(np.radians(2 * lat)) ** 2)
 
 
 def mixed_layers(height: Floats, base_pressure: Floats, hydrostatic_constant: float) -> tuple[Floats, Floats]:

@@ -28,8 +28,12 @@ def _global(altitude: Floats) -> tuple[Floats, Floats, Floats]:
     if upper.size:
         pressure[upper] = np.exp(np.polyval(_UPPER_LOG_PRESSURE, altitude[upper]))
         temperature[upper] = us1976.upper_temperature(altitude[upper])
-    floor = _VAPOUR_FLOOR * 216.7 * pressure / temperature
-    return pressure, temperature, np.maximum(7.5 * np.exp(-0.5 * altitude), floor)
+    return pressure, temperature, np.maximum(7.5 * np.exp(-0.5 * altitude), least_vapour_density(pressure, temperature))
+
+
+def least_vapour_density(pressure: Floats, temperature: Floats) -> Floats:
+    """That of the global atmosphere's stratosphere."""
+    return _VAPOUR_FLOOR * 216.7 * pressure / temperature
 
 
 def check_edition(edition: int) -> None:

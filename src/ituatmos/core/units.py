@@ -1,0 +1,91 @@
+"""Units as CF files, people and pint spell them."""
+
+import re
+from collections.abc import Iterable
+from typing import Any
+
+import xarray as xr
+
+from ituatmos.core.errors import warn
+from ituatmos.core.schema import QUANTITIES
+from ituatmos.core.types import Floats
+
+#  Our unit: {spellings: (factor, offset)}
+_CONVERSIONS: dict[str, dict[str, tuple[float, float]]] = {
+    "hPa": {
+        "hpa hectopascal mb mbar millibar": (1, 0),
+        "pa pascal": (0.01, 0),
+        "kpa kilopascal": (10, 0),
+        "bar": (1000, 0),
+    },
+    "K": {
+        "k kelvin degk degreek degreekelvin": (1, 0),
+        "c °c degc degreec celsius degreecelsius": (1, 273.15),
+        "f °f degf degreef fahrenheit degreefahrenheit": (5 / 9, 459.67 * 5 / 9),
+    },
+    "km": {"km kilometer kilometre": (1, 0), "m meter metre": (1e-3, 0), "ft foot feet": (0.3048e-3, 0)},
+    "g m-3": {"gm-3 g/m3 gram/meter3": (1, 0), "kgm-3 kg/m3 kilogram/meter3": (1000, 0)},
+    "kg m-2": {"kgm-2 kg/m2 kilogram/meter2 mm millimeter": (1, 0), "cm centimeter": (10, 0)},
+    "%": {"% percent": (1, 0), "1 dimensionless fraction 0-1": (100, 0)},
+    "kg kg-1": {
+        "kgkg-1 kg/kg 1 dimensionless kilogram/kilogram g/g": (1, 0),
+        "gkg-1 g/kg gram/kilogram": (1e-3, 0),
+    },
+    "GHz": {"ghz gigahertz": (1, 0), "mhz megahertz": (1e-3, 0), "hz hertz s-1": (1e-9, 0)},
+    "degree": {"° deg degree": (1, 0), "rad radian": (57.29577951308232, 0)},
+}
+
+
+def spelling(units: Any) -> str:
+    """Without what makes no difference: case, blanks, the marks of powers, and plurals."""
+    text = re.sub(r"[\s_^*.()]", "", str(units).lower().translate(str.maketrans("²³⁻", "23-")))
+    return re.sub(r"(degree|bar|pascal|meter|metre|radian|kelvin|gram)s", r"\1", text)
+
+
+def _conversion(units: Any, ours: str | None) -> tuple[float, float] | None:
+    known = _CONVERSIONS.get(str(ours), {})
+    return next((rule for names, rule in known.items() if spelling(units) in names.split()), None)
+
+
+def converted(values: Any, units: Any, ours: str, name: str) -> Floats:
+    """Values in `units` as values in `ours`."""
+    rule = _conversion(units, ours)
+    if rule is None:
+        raise ValueError(f"{name} is in {str(units)!r}, which cannot be converted to {ours}")
+    return values if rule == (1, 0) else values * rule[0] + rule[1]
+
+
+def is_geopotential(attrs: Any) -> bool:
+    described = " ".join(str(attrs.get(key, "")) for key in ("standard_name", "long_name", "units")).lower()
+    return "geopotential" in described or str(attrs.get("units")) in ("gpm", "gpkm", "km'", "km′")
+
+
+def _differ(name: str, units: Any) -> bool:
+    ours = QUANTITIES[name]
+    return units not in (None, ours.units, ours.label) and _conversion(units, ours.units) != (1, 0)
+
+
+def check_units(dataset: xr.Dataset, names: Iterable[Any] | None = None) -> None:
+    """Refuse variables of the data model that say they are in other units.
+
+    They are not converted, since xarray keeps attributes through arithmetic, so that the attribute may be stale.
+    """
+    for name in dataset.variables.keys() & (QUANTITIES if names is None else set(names)):
+        attrs, ours = dataset.variables[name].attrs, QUANTITIES[str(name)].units
+        if name == "altitude" and is_geopotential(attrs):
+            raise ValueError(
+                "altitude must be geometric, but its attributes say geopotential. "
+                "Convert it with p835.altitude_from_geopotential_height"
+            )
+        if ours in _CONVERSIONS and _differ(str(name), attrs.get("units")):
+            raise ValueError(
+                f"{name} must be in {ours}, but its units attribute says {attrs['units']!r}. "
+                "Convert the values, and correct the attribute"
+            )
+
+
+def doubt_units(name: str, given: xr.DataArray) -> None:
+    """An argument is taken in our units, whatever its attributes say."""
+    ours, units = QUANTITIES[name].units, given.attrs.get("units")
+    if ours in _CONVERSIONS and _differ(name, units):
+        warn(f"{name} is taken to be in {ours}, though its units attribute says {units!r}.")

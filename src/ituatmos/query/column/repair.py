@@ -1,0 +1,159 @@
+"""What `suspect=` does to the radiosonde means: repair their fillers, mask them, or keep them."""
+
+import functools
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ituatmos.core import schema
+from ituatmos.core.checks import check_choice
+from ituatmos.core.errors import warn
+from ituatmos.core.schema import STATE, Quality
+from ituatmos.core.types import Floats, Suspect
+from ituatmos.query.column import jobs
+from ituatmos.query.column.jobs import LEVEL, Arrays, Input, Job, Output
+from ituatmos.standards import p453
+from ituatmos.standards.p835 import ascent_share as fillers
+
+REPAIR_ATTRIBUTE = "repair"
+_REPAIRED = "Radiosonde levels that only some ascents reached were repaired"
+_COLUMNS_PER_BLOCK = 2**14
+
+
+def has_quality(dataset: xr.Dataset) -> bool:
+    """Whether it has our `quality`, not a user's own variable of that name. A mean may drop the attributes."""
+    if "quality" not in dataset.variables:
+        return False
+    attrs = dataset.variables["quality"].attrs
+    return "not_hydrostatic" in attrs.get("flag_meanings", "") or (not attrs and "station" in dataset.coords)
+
+
+def is_repairable(dataset: xr.Dataset) -> bool:
+    """Files written before `ascent_share` existed have only `quality`."""
+    marked = "ascent_share" in dataset.variables or (has_quality(dataset) and REPAIR_ATTRIBUTE not in dataset.attrs)
+    return marked and {*STATE, "altitude"} <= dataset.variables.keys() and bool({"level", "altitude"} & {*dataset.dims})
+
+
+def treat_suspect(dataset: xr.Dataset, suspect: Suspect) -> xr.Dataset:
+    check_choice("suspect", suspect, Suspect)
+    if suspect == "mask" and not has_quality(dataset):
+        raise ValueError("suspect applies only to radiosonde stations on their own levels, with their quality")
+    dataset = _with_true_flags(dataset)
+    if suspect == "mask":
+        trusted = ~schema.flagged(dataset, Quality.NOT_HYDROSTATIC)
+        vertical = jobs.vertical_dim(dataset)
+        measured = {name: a.variable for name, a in dataset.items() if a.dtype.kind == "f" and vertical in a.dims}
+        return dataset.assign({name: _like(values, values.where(trusted)) for name, values in measured.items()})
+    return _repaired(dataset) if suspect == "repair" and is_repairable(dataset) else dataset
+
+
+def describe_doubts(dataset: xr.Dataset) -> list[str]:
+    """A sentence on the levels that are not hydrostatic, if the dataset still holds any."""
+    if not (is_repairable(dataset) and has_quality(dataset) and "level" in dataset.dims):
+        return []
+    doubted = (
+        schema.flagged(_with_true_flags(dataset), Quality.NOT_HYDROSTATIC) & dataset.variables["pressure"].notnull()
+    )
+    if not (count := int(doubted.any("level").sum())):
+        return []
+    return [
+        f"{count} profile(s) have levels whose recorded pressure is more than {100 * fillers.BALANCE_TOLERANCE:g} % "
+        "from hydrostatic balance. They are flagged in `quality`, and every computation repairs them."
+    ]
+
+
+def _like(original: xr.Variable, values: xr.Variable) -> xr.Variable:
+    values = values.transpose(*original.dims) if set(values.dims) == set(original.dims) else values
+    return xr.Variable(values.dims, values.data, original.attrs)
+
+
+def _on_levels(dataset: xr.Dataset, job: Job) -> dict[str, xr.Variable]:
+    found, vertical = jobs.run(job), jobs.vertical_dim(dataset)
+    for variable in found.values():
+        variable.dims = (*variable.dims[:-1], vertical)
+    return {
+        name: _like(dataset.variables[name], values) if name in dataset else values for name, values in found.items()
+    }
+
+
+def _bottom_up(kernel: Any, arrays: Arrays, **settings: Any) -> Arrays:
+    """Run a kernel that needs rising levels, on levels in any order."""
+    altitude = arrays["altitude"]
+    if not (altitude < np.fmax.accumulate(altitude, axis=1)).any():
+        return kernel(arrays, **settings)
+    order = np.argsort(altitude, axis=1, kind="stable")
+    found = kernel({n: np.take_along_axis(a, order, 1) if n != "lat" else a for n, a in arrays.items()}, **settings)
+    return {name: np.take_along_axis(values, np.argsort(order, axis=1), 1) for name, values in found.items()}
+
+
+def _with_true_flags(dataset: xr.Dataset) -> xr.Dataset:
+    """The mean of flags is no flag: that of 16 and 0 would read as 8. So floats are found again from the air."""
+    if not has_quality(dataset) or dataset.variables["quality"].dtype.kind != "f":
+        return dataset
+    inputs = jobs.level_inputs(dataset, ("pressure", "temperature"))
+    job = Job(functools.partial(_bottom_up, _flags), inputs, {"quality": Output((LEVEL,), np.int8)}, _COLUMNS_PER_BLOCK)
+    return dataset.assign(_on_levels(dataset, job))
+
+
+def _flags(arrays: Arrays) -> Arrays:
+    doubted = fillers.not_hydrostatic(arrays["pressure"], arrays["altitude"], arrays["temperature"])
+    return {
+        "quality": doubted * int(Quality.NOT_HYDROSTATIC) + np.isnan(arrays["pressure"]) * int(Quality.NOT_RECORDED)
+    }
+
+
+def _repaired(dataset: xr.Dataset) -> xr.Dataset:
+    names = (*STATE, *(name for name in ("relative_humidity", "quality") if name in dataset.variables))
+    inputs = jobs.level_inputs(dataset, names + ("ascent_share",) * ("ascent_share" in dataset.variables))
+    if "lat" in dataset.variables:
+        inputs["lat"] = Input(dataset.variables["lat"].to_base_variable())
+    if "relative_humidity" not in names and not {"month", "hour"} <= dataset.variables.keys():
+        warn("Without relative_humidity, the humidity of a mean over time is repaired only roughly. Keep it.")
+    outputs = {name: Output((LEVEL,), np.int8 if name == "quality" else np.float64) for name in names}
+    conversion = {
+        "phase": dataset.attrs.get("humidity_phase", "water"),
+        "edition": dataset.attrs.get("p453_edition", 14),
+    }
+    kernel = functools.partial(_bottom_up, _repair, **conversion)
+    repaired = dataset.assign(_on_levels(dataset, Job(kernel, inputs, outputs, _COLUMNS_PER_BLOCK)))
+    repaired = repaired.drop_vars("ascent_share", errors="ignore")
+    repaired.attrs = {key: value for key, value in dataset.attrs.items() if "ascent_share" not in str(value)}
+    return repaired.assign_attrs({REPAIR_ATTRIBUTE: _REPAIRED})
+
+
+def _repair(arrays: Arrays, **conversion: Any) -> Arrays:
+    pressure, temperature, density = (arrays[name] for name in STATE)
+    saturated = p453.vapour_density_from_relative_humidity(100, temperature, pressure, **conversion)
+    humidity = arrays["relative_humidity"] if "relative_humidity" in arrays else 100 * density / saturated
+    share = _share(arrays, humidity)
+    sound = (share > 1 - 1e-9) | np.isnan(temperature + arrays["altitude"])
+
+    found = {
+        "pressure": pressure / share,
+        "temperature": np.maximum(fillers.repaired_temperature(temperature, share), 100),
+        "relative_humidity": np.minimum(humidity / share, 100),
+    }
+    # A mean of densities exceeds the density of the means, and a user may have scaled them. Fillers distort that
+    # excess, so the more of them a level holds, the more it takes that of the sound level under it.
+    with np.errstate(invalid="ignore", divide="ignore"):
+        excess = 100 * density / (humidity * saturated)
+    inherited = np.nan_to_num(fillers.below(excess, sound & np.isfinite(excess)), nan=1.0)
+    excess = inherited + share**4 * (np.where(humidity > 0, excess, inherited + 0 * density) - inherited)
+    found["vapour_density"] = excess * p453.vapour_density_from_relative_humidity(
+        found["relative_humidity"], found["temperature"], np.minimum(found["pressure"], 2000), **conversion
+    )
+    found = {name: np.where(sound, arrays[name], values) for name, values in found.items() if name in arrays}
+    if "quality" in arrays:
+        found["quality"] = arrays["quality"].astype(np.int8) | (~sound * int(Quality.REPAIRED))
+    return found
+
+
+def _share(arrays: Arrays, humidity: Floats) -> Floats:
+    share = arrays.get("ascent_share", np.nan * humidity)
+    unknown = np.flatnonzero(np.isnan(share).all(axis=1) & ~np.isnan(arrays["pressure"]).all(axis=1))
+    if unknown.size:
+        lat = np.nan_to_num(arrays["lat"][unknown, 0], nan=45) if "lat" in arrays else np.full(unknown.size, 45.0)
+        altitude, pressure, temperature = (arrays[name][unknown] for name in ("altitude", *STATE[:2]))
+        share[unknown] = fillers.ascent_share(altitude, pressure, temperature, humidity[unknown], lat)
+    return share
