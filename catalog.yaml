@@ -12,6 +12,12 @@ aliases:
   nwet: nwet
   gradient: gradient
   ducts: ducts
+  surface-climate: surface-climate
+  water-vapour: water-vapour
+  surface-temperature: surface-temperature
+  topography: topography
+  geoid: geoid
+  p676-coefficients: p676-coefficients
   era15-sample: era15-sample
   dst-std-sample: dst-std-sample
 entries:
@@ -90,7 +96,7 @@ entries:
       reader: maps
       maps:
         variables: {wet_refractivity: NWET_Annual_<percent>.TXT}
-        percents: {"01": 0.1, "02": 0.2, "03": 0.3, "05": 0.5, "1": 1, "2": 2, "3": 3, "5": 5, "10": 10,
+        percents: &annual {"01": 0.1, "02": 0.2, "03": 0.3, "05": 0.5, "1": 1, "2": 2, "3": 3, "5": 5, "10": 10,
                    "20": 20, "30": 30, "50": 50, "60": 60, "70": 70, "80": 80, "90": 90, "95": 95, "99": 99}
         companions: {lat: LAT_N.TXT, lon: LON_N.TXT}
         grid: {lat: [-90, 90], lon: [-180, 180], shape: [241, 481]}
@@ -151,6 +157,204 @@ entries:
         grid: {lat: [90, -90], lon: [0, 360]}
       by_hand: the eight duct maps from ITU's Radiocommunication Bureau, which gives them on request
       sources: []
+
+  surface-climate:
+    reader: intake.readers.convert:GenericFunc
+    output_instance: xarray:Dataset
+    user_parameters: {}
+    kwargs: {func: "{func(ituatmos:open_dataset)}", name: surface-climate}
+    metadata:
+      title: Surface pressure, temperature and water vapour exceeded for a percentage of the time
+      edition: ITU-R P.2145-0
+      credit: ITU-R, from ECMWF's ERA5
+      terms: *terms
+      size_mb: 260
+      reader: maps
+      max_unpacked_mb: 4096
+      maps:
+        lazy: true
+        variables:
+          pressure: P_<percent>.TXT
+          temperature: T_<percent>.TXT
+          vapour_density: RHO_<percent>.TXT
+          integrated_water_vapour: V_<percent>.TXT
+          mean_pressure: P_mean.TXT
+          mean_temperature: T_mean.TXT
+          mean_vapour_density: RHO_mean.TXT
+          mean_integrated_water_vapour: V_mean.TXT
+          std_pressure: P_std.TXT
+          std_temperature: T_std.TXT
+          std_vapour_density: RHO_std.TXT
+          std_integrated_water_vapour: V_std.TXT
+          surface_altitude: Z_ground.TXT
+          pressure_scale_height: PSCH.TXT
+          temperature_gradient: TSCH.TXT
+          vapour_scale_height: VSCH.TXT
+          weibull_shape: kV.TXT
+          weibull_scale: lambdaV.TXT
+        percents: {"001": 0.01, "002": 0.02, "003": 0.03, "005": 0.05,
+                   "01": 0.1, "02": 0.2, "03": 0.3, "05": 0.5, "1": 1, "2": 2, "3": 3, "5": 5, "10": 10,
+                   "20": 20, "30": 30, "50": 50, "60": 60, "70": 70, "80": 80, "90": 90, "95": 95, "99": 99}
+        attributes: {height_reference: surface_altitude}
+        copy: v0_<stem>.npz
+        grid: {lat: [-90, 90], lon: [-180, 180], shape: [721, 1441]}
+      period: year
+      by_hand: Part 1 (zip) of Recommendation P.2145-0 from https://www.itu.int/rec/R-REC-P.2145
+      sources:
+        - archive: https://www.itu.int/dms_pubrec/itu-r/rec/p/R-REC-P.2145Part01-0-202208-I!!ZIP-E.zip
+        - archive: https://www.itu.int/dms_pubrec/itu-r/rec/p/R-REC-P.2145Part01-0-202208-S!!ZIP-E.zip
+        - folder: https://raw.githubusercontent.com/DarrellPaul/ITU-Rpy/a1afdf8dda78ce06d1882f6469e1ee195f112bfa/itur/data/2145/
+          third_party: GitHub DarrellPaul/ITU-Rpy
+      parts:
+        month:
+          least_percent: 0.1
+          by_hand: Part <number> (zip) of Recommendation P.2145-0 from https://www.itu.int/rec/R-REC-P.2145
+          sources:
+            - archive: https://www.itu.int/dms_pubrec/itu-r/rec/p/R-REC-P.2145Part<number>-0-202208-I!!ZIP-E.zip
+            - archive: https://www.itu.int/dms_pubrec/itu-r/rec/p/R-REC-P.2145Part<number>-0-202208-S!!ZIP-E.zip
+        weibull:
+          variables: [weibull_shape, weibull_scale]
+          size_mb: 4.3
+          by_hand: Part 14 (zip) of Recommendation P.2145-0 from https://www.itu.int/rec/R-REC-P.2145
+          sources:
+            - archive: https://www.itu.int/dms_pubrec/itu-r/rec/p/R-REC-P.2145Part14-0-202208-I!!ZIP-E.zip
+            - archive: https://www.itu.int/dms_pubrec/itu-r/rec/p/R-REC-P.2145Part14-0-202208-S!!ZIP-E.zip
+            - folder: https://raw.githubusercontent.com/DarrellPaul/ITU-Rpy/a1afdf8dda78ce06d1882f6469e1ee195f112bfa/itur/data/2145/
+              third_party: GitHub DarrellPaul/ITU-Rpy
+
+  water-vapour:
+    reader: intake.readers.convert:GenericFunc
+    output_instance: xarray:Dataset
+    user_parameters: {}
+    kwargs: {func: "{func(ituatmos:open_dataset)}", name: water-vapour}
+    metadata:
+      title: Surface and integrated water vapour exceeded for a percentage of the year
+      edition: ITU-R P.836-6
+      credit: ITU-R
+      terms: *terms
+      size_mb: 47
+      reader: maps
+      max_unpacked_mb: 4096
+      maps:
+        lazy: true
+        variables:
+          vapour_density: RHO_<percent>_v4.txt
+          integrated_water_vapour: V_<percent>_v4.txt
+          vapour_scale_height: VSCH_<percent>_v4.txt
+          surface_altitude: TOPO_0DOT5.txt
+        percents: *annual
+        attributes: {height_reference: surface_altitude}
+        grid: {lat: [90, -90], lon: [0, 360], shape: [161, 321]}
+        own_grids:
+          surface_altitude: {lat: [90.5, -90.5], lon: [-0.5, 360.5], shape: [363, 723]}
+      period: year
+      by_hand: the supplement (zip) of Recommendation P.836-6 from https://www.itu.int/rec/R-REC-P.836
+      sources:
+        - archive: https://www.itu.int/dms_pubrec/itu-r/rec/p/R-REC-P.836-6-201712-I!!ZIP-E.zip
+        - archive: https://www.itu.int/dms_pubrec/itu-r/rec/p/R-REC-P.836-6-201712-S!!ZIP-E.zip
+        - folder: https://raw.githubusercontent.com/lloda/prop-618/d698d6ae47e41f84a67bda9f5051cece1e15d360/data/P836/
+          third_party: GitHub lloda/prop-618
+
+  surface-temperature:
+    reader: intake.readers.convert:GenericFunc
+    output_instance: xarray:Dataset
+    user_parameters: {}
+    kwargs: {func: "{func(ituatmos:open_dataset)}", name: surface-temperature}
+    metadata:
+      title: Monthly and annual mean surface temperature
+      edition: ITU-R P.1510-1
+      credit: ITU-R
+      terms: *terms
+      size_mb: 4.1
+      reader: maps
+      maps:
+        lazy: true
+        variables: {temperature: T_Month<month>.TXT, mean_temperature: T_Annual.TXT}
+        copy: v1_<stem>.npz
+        grid: {lat: [-90, 90], lon: [-180, 180], shape: [241, 481]}
+      by_hand: the supplement (zip) of Recommendation P.1510-1 from https://www.itu.int/rec/R-REC-P.1510
+      sources:
+        - archive: https://www.itu.int/dms_pubrec/itu-r/rec/p/R-REC-P.1510-1-201706-I!!ZIP-E.zip
+        - archive: https://www.itu.int/dms_pubrec/itu-r/rec/p/R-REC-P.1510-1-201706-S!!ZIP-E.zip
+        - folder: https://raw.githubusercontent.com/DarrellPaul/ITU-Rpy/a1afdf8dda78ce06d1882f6469e1ee195f112bfa/itur/data/1510/
+          third_party: GitHub DarrellPaul/ITU-Rpy
+          only: "*.npz"
+        - folder: https://raw.githubusercontent.com/lloda/prop-618/d698d6ae47e41f84a67bda9f5051cece1e15d360/data/P1510/
+          third_party: GitHub lloda/prop-618
+          only: "*.TXT"
+          partial: true
+
+  topography:
+    reader: intake.readers.convert:GenericFunc
+    output_instance: xarray:Dataset
+    user_parameters: {}
+    kwargs: {func: "{func(ituatmos:open_dataset)}", name: topography}
+    metadata:
+      title: Height of the ground above sea level
+      edition: ITU-R P.1511-3
+      credit: ITU-R
+      terms: *terms
+      size_mb: 6.2
+      reader: maps
+      max_text_mb: 256
+      maps:
+        lazy: true
+        variables: {surface_altitude: TOPO.dat}
+        in_metres: [surface_altitude]
+        attributes: {interpolation: bicubic}
+        copy: v2_<stem>.npz
+        grid: {lat: [90.125, -90.125], lon: [-180.125, 180.125], shape: [2164, 4324]}
+      by_hand: the supplement (zip) of Recommendation P.1511-3 from https://www.itu.int/rec/R-REC-P.1511
+      sources:
+        - archive: https://www.itu.int/dms_pubrec/itu-r/rec/p/R-REC-P.1511-3-202408-I!!ZIP-E.zip
+        - archive: https://www.itu.int/dms_pubrec/itu-r/rec/p/R-REC-P.1511-3-202408-S!!ZIP-E.zip
+        - folder: https://raw.githubusercontent.com/DarrellPaul/ITU-Rpy/a1afdf8dda78ce06d1882f6469e1ee195f112bfa/itur/data/1511/
+          third_party: GitHub DarrellPaul/ITU-Rpy
+
+  geoid:
+    reader: intake.readers.convert:GenericFunc
+    output_instance: xarray:Dataset
+    user_parameters: {}
+    kwargs: {func: "{func(ituatmos:open_dataset)}", name: geoid}
+    metadata:
+      title: Height of the EGM2008 geoid above the WGS 84 ellipsoid
+      edition: ITU-R P.1511-3
+      credit: ITU-R
+      terms: *terms
+      size_mb: 11.5
+      reader: maps
+      max_text_mb: 256
+      maps:
+        lazy: true
+        variables: {geoid_undulation: EGM2008.txt}
+        in_metres: [geoid_undulation]
+        attributes: {interpolation: bicubic}
+        copy: v2_<stem>.npz
+        grid: {lat: [90.16666666666667, -90.16666666666667], lon: [-180.16666666666666, 180.16666666666666],
+               shape: [2165, 4325]}
+      by_hand: the supplement (zip) of Recommendation P.1511-3 from https://www.itu.int/rec/R-REC-P.1511
+      sources:
+        - archive: https://www.itu.int/dms_pubrec/itu-r/rec/p/R-REC-P.1511-3-202408-I!!ZIP-E.zip
+        - archive: https://www.itu.int/dms_pubrec/itu-r/rec/p/R-REC-P.1511-3-202408-S!!ZIP-E.zip
+        - folder: https://raw.githubusercontent.com/DarrellPaul/ITU-Rpy/a1afdf8dda78ce06d1882f6469e1ee195f112bfa/itur/data/1511/
+          third_party: GitHub DarrellPaul/ITU-Rpy
+
+  p676-coefficients:
+    reader: intake.readers.convert:GenericFunc
+    output_instance: xarray:Dataset
+    user_parameters: {}
+    kwargs: {func: "{func(ituatmos:open_dataset)}", name: p676-coefficients}
+    metadata:
+      title: Coefficients of the approximate method for slant paths
+      edition: ITU-R P.676-13 Annex 2
+      credit: ITU-R
+      terms: *terms
+      size_mb: 0.09
+      reader: coefficients
+      files: [R11010000020001TXTM.txt, R11010000020002TXTM.txt]
+      by_hand: the two data files (Parts 1 and 2) of Recommendation P.676-13 from https://www.itu.int/rec/R-REC-P.676
+      sources:
+        - folder: https://www.itu.int/dms_pub/itu-r/oth/11/01/
 
   era15-sample:
     reader: intake.readers.convert:GenericFunc

@@ -1,22 +1,29 @@
 """Rebuild the SHA-256 registry from a folder that holds the pinned copies, one subfolder per dataset.
 
+The copies in NumPy's format are taken from its npz-checksums.csv (path, bytes, sha256).
+
 python scripts/build_registry.py FOLDER
 """
 
 import argparse
+import csv
 from pathlib import Path
 
-import pooch
-
+from ituatmos.catalog.cache import sha256
 from ituatmos.catalog.entries import REGISTRY, entries
 
 
 def registry_text(root: Path) -> str:
+    with (root / "npz-checksums.csv").open(encoding="utf-8") as file:
+        copies = {Path(row["path"]).name: row["sha256"] for row in csv.DictReader(file)}
     lines = []
-    for entry in entries().values():
+    for entry in (each for whole in entries().values() for each in (whole, *whole.parts.values())):
         if any(source.folder for source in entry.sources):
-            files = sorted(path for path in (root / entry.name).iterdir() if entry.key(path.name))
-            lines += [f"{entry.name}/{path.name} sha256:{pooch.file_hash(str(path))}\n" for path in files]
+            folder = root / entry.name
+            texts = [path for path in sorted(folder.rglob("*")) if entry.key(path.name) and path.suffix != ".npz"]
+            digests = {path.relative_to(folder).as_posix(): sha256(path) for path in texts}
+            digests |= {name: digest for name, digest in copies.items() if entry.key(name)}
+            lines += [f"{entry.folder_name}/{name} sha256:{digest}\n" for name, digest in digests.items()]
     return "".join(lines)
 
 

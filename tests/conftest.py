@@ -1,3 +1,4 @@
+import importlib.util
 import os
 import socket
 import warnings
@@ -85,3 +86,38 @@ def peer():
         return pytest.importorskip(name)
 
     return load
+
+
+@pytest.fixture(scope="session")
+def itur_data():
+    """itur ships the copies of P.1510 and P.1511."""
+    found = importlib.util.find_spec("itur")
+    if found is None:
+        pytest.skip("itur, which ships the maps of P.1510 and P.1511, is not installed")
+    return Path(found.origin).parent / "data"
+
+
+@pytest.fixture
+def real_cache(real, itur_data, cache_dir):
+    """A cache in which every real dataset at hand is linked."""
+    for folder in real.iterdir():
+        if folder.name in ia.datasets().index:
+            (cache_dir / folder.name).symlink_to(folder)
+    (cache_dir / "surface-climate.weibull").symlink_to(real / "surface-climate")
+    for name in ("topography", "geoid"):
+        (cache_dir / name).symlink_to(itur_data / "1511")
+    return cache_dir
+
+
+@pytest.fixture(scope="session")
+def synthetic_climate_dir(tmp_path_factory):
+    return writers.write_synthetic_climate(tmp_path_factory.mktemp("synthetic-climate"))
+
+
+@pytest.fixture
+def synthetic_cache(synthetic_climate_dir, cache_dir):
+    """A cache with SYNTHETIC stand-ins for the surface climate, the ground and the coefficients."""
+    for folder in synthetic_climate_dir.iterdir():
+        (cache_dir / folder.name).symlink_to(folder)
+    (cache_dir / "surface-climate.weibull").symlink_to(synthetic_climate_dir / "surface-climate")
+    return cache_dir

@@ -30,9 +30,8 @@ def run_page(request, cache_dir, synthetic_era15_dir, tmp_path, monkeypatch, pee
                 peer(package)
         warnings.simplefilter("error", ia.DataWarning)
         (cache_dir / "era15").symlink_to(synthetic_era15_dir)
-        for dataset in set(re.findall(r"\b(dst-std|esanwet|nwet|gradient)\b(?!-)", code)):
-            if re.search(rf'"{dataset}"|ituatmos \w+ {dataset}', code):
-                (cache_dir / dataset).symlink_to(request.getfixturevalue("real") / dataset)
+        if re.search(r"\b(dst-std|esanwet|nwet|gradient)\b(?!-)|exceed|approximate_att|ground", code):
+            request.getfixturevalue("real_cache")
         monkeypatch.chdir(tmp_path)
         namespace = {}
         for language, block in EXAMPLES[name]:

@@ -4,9 +4,11 @@ Importing the package gives every Dataset the `itu` accessor.
 """
 
 from ituatmos.api import accessor as _accessor  # noqa: F401
+from ituatmos.api.ground import ground_altitude
 from ituatmos.api.opening import datasets, fetch, open_dataset
 from ituatmos.api.profile import profile
 from ituatmos.api.slant_path import slant_path
+from ituatmos.api.statistics import approximate_attenuation, exceeded_attenuation
 from ituatmos.api.verify import verify
 from ituatmos.atmospheres.reference import reference_atmosphere
 from ituatmos.atmospheres.sounding import sounding
@@ -14,7 +16,7 @@ from ituatmos.atmospheres.standard import standard_atmosphere
 from ituatmos.core.errors import DataNotFoundError, DataWarning, DownloadError, FormatError, ItuAtmosError
 from ituatmos.core.version import __version__
 from ituatmos.query.column.refractivity_profile import refractivity_profile
-from ituatmos.readers.maps.dataset import open_map
+from ituatmos.readers.maps.open_map import open_map
 from ituatmos.standards import gjb1655, iso2533, p453, p676, p835
 
 __all__ = [
@@ -24,9 +26,12 @@ __all__ = [
     "FormatError",
     "ItuAtmosError",
     "__version__",
+    "approximate_attenuation",
     "datasets",
+    "exceeded_attenuation",
     "fetch",
     "gjb1655",
+    "ground_altitude",
     "iso2533",
     "open_dataset",
     "open_map",

@@ -10,7 +10,22 @@ import ituatmos as ia
 import writers
 from ituatmos.catalog.entries import REGISTRY
 
-NAMES = ["era15", "dst-std", "esanwet", "nwet", "gradient", "ducts", "era15-sample", "dst-std-sample"]
+NAMES = [
+    "era15",
+    "dst-std",
+    "esanwet",
+    "nwet",
+    "gradient",
+    "ducts",
+    "surface-climate",
+    "water-vapour",
+    "surface-temperature",
+    "topography",
+    "geoid",
+    "p676-coefficients",
+    "era15-sample",
+    "dst-std-sample",
+]
 
 
 def test_datasets():

@@ -246,9 +246,9 @@ def test_a_cache_of_format_1_opens_and_a_newer_one_is_refused(cache_dir):
         ia.open_dataset("ducts")
 
 
-@pytest.mark.parametrize("name", ["dst-std", "esanwet", "nwet", "gradient"])
+@pytest.mark.parametrize("name", ["dst-std", "esanwet", "nwet", "gradient", "water-vapour", "p676-coefficients"])
 def test_the_real_files_pass_the_shipped_checksums_through_a_mirror(real, server, monkeypatch, name):
-    server.serve_files(f"/{name}/", {path.name: path.read_bytes() for path in (real / name).iterdir()})
+    server.serve_files(f"/{name}/", {path.name: path.read_bytes() for path in (real / name).rglob("*.*")})
     monkeypatch.setenv("ITUATMOS_MIRROR", server.url + "/")
     ia.fetch(name)
     assert ia.verify(name).ok

@@ -180,3 +180,31 @@ def test_the_start_of_a_path(run):
     assert "(--start ground)" in run(line).stderr
     assert table(run, line + " --start ground").start[0] == 1.611
     assert "not metres" in run(line + " --start 20").stderr
+
+
+@pytest.mark.usefixtures("synthetic_cache")
+class TestStatistics:
+    RAY = "--frequency 30 --elevation 30 --percent 1"
+
+    def test_sites_take_their_own_altitude_or_the_ground(self, run):
+        for line in (f"exceedance --sites sites.csv {self.RAY}", "point surface-climate --sites sites.csv --percent 1"):
+            assert table(run, line).altitude.tolist() == approx([0.7, 0.16])
+        line = "attenuation NETWORK --sites sites.csv --start ground --month 1 --hour 0 --frequency 30 --elevation 30"
+        assert table(run, line).start.tolist() == [0.7, 1.611]
+
+    def test_a_month_and_the_weibull_fit(self, run):
+        for flag, options in (("--month 3", {"month": 3}), ("--method weibull", {"method": "weibull"})):
+            found = table(run, f"exceedance --lat 10 --lon 0 {self.RAY} {flag}")
+            assert found.attenuation[0] == approx(
+                ia.exceeded_attenuation(10, 0, 30, 30, 1, **options).attenuation.item()
+            )
+
+    def test_a_map_of_the_world(self, run):
+        assert "--lat" in run(f"exceedance {self.RAY}", status=2).stderr
+        run(f"exceedance {self.RAY} -o world.nc")
+        found = table(run, "point world.nc --lat 10 --lon 200").attenuation[0]
+        assert found == approx(ia.exceeded_attenuation(10, 200, 30, 30, 1).attenuation.item())
+
+    def test_converting_a_month(self, run):
+        run("convert surface-climate --month 3 --lat 0 1 --lon 0 1 -o march.nc")
+        assert table(run, "point march.nc --lat 0.5 --lon 0.5 --percent 1 --altitude 0").temperature[0] == 310

@@ -16,6 +16,9 @@ from published import TABLE_4
 
 FOLDERS = sorted(path.parent for path in pin_release.RELEASES.glob("*/interface.json"))
 
+# None stands for each dataset's own method, which is "linear" for all that the first release had.
+SAME_DEFAULTS = {"method='linear'": "method=None"}
+
 
 @pytest.fixture(params=FOLDERS, ids=lambda folder: folder.name)
 def release(request, tmp_path, monkeypatch):
@@ -39,6 +42,7 @@ def broken_arguments(old, new):
         return [each for each in arguments if each[0] != "*"]
 
     def still_taken(argument):
+        argument = SAME_DEFAULTS.get(argument, argument) if "*method=None" in new else argument
         # A required argument may gain a default, and a keyword may become positional.
         return any(each.lstrip("*") == argument or each.lstrip("*").partition("=")[0] == argument for each in new)
 

@@ -147,3 +147,39 @@ def zipped(files):
         for name, content in files.items():
             archive.writestr(name, content)
     return buffer.getvalue()
+
+
+def npz_bytes(matrix, key="data"):
+    buffer = io.BytesIO()
+    np.savez_compressed(buffer, **{key: matrix})
+    return buffer.getvalue()
+
+
+def synthetic_climate(warmer=0):
+    """P.2145's maps for 1 and 2 %. The ground rises from 0 to 1 km between 45° N and the next row."""
+    ground = np.where(np.linspace(-90, 90, 721) > 45, 1.0, 0.0)[:, None] * np.ones(1441)
+    values = {"PSCH": 8, "TSCH": -6, "VSCH": 2, "Z_ground": ground}
+    for name, mean, step in (("P", 1000, 10), ("T", 290 + warmer, 5), ("RHO", 10, 2), ("V", 20, 8)):
+        values |= {f"{name}_mean": mean, f"{name}_2": mean + step, f"{name}_1": mean + 2 * step}
+    values |= {"P_std": 4, "T_std": 3, "kV": 2, "lambdaV": 25}
+    return {name: value + 0 * ground for name, value in values.items()}
+
+
+def synthetic_terrain(lat):
+    """Metres. Bicubic interpolation reproduces a parabola exactly, and bilinear does not."""
+    return 0.1 * lat**2
+
+
+def write_synthetic_climate(root):
+    marker = {"SYNTHETIC.txt": "made up"}
+    for folder, warmer in (("surface-climate", 0), ("surface-climate.month03", 10)):
+        maps = {f"v0_{name}.npz": npz_bytes(matrix) for name, matrix in synthetic_climate(warmer).items()}
+        write_files(root / folder, maps | marker)
+    terrain = synthetic_terrain(np.linspace(90.125, -90.125, 2164))[:, None] * np.ones(4324)
+    write_files(root / "topography", {"v2_topo.npz": npz_bytes(terrain, "arr_0")} | marker)
+    tables = {
+        f"R1101000002000{number}TXTM.txt": "".join(f"{f / 2:6.2f} {row}\n" for f in range(2, 701))
+        for number, row in ((1, "1 0.01 0.001 0.1"), (2, "0.001 0.0001 0.00001 0.000001"))
+    }
+    write_files(root / "p676-coefficients", tables | marker)
+    return root

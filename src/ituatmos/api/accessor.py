@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import xarray as xr
 
-from ituatmos.api.ground import resolve_start
+from ituatmos.api.ground import resolve_start, with_altitude
 from ituatmos.core import arguments
 from ituatmos.core.request import request
 from ituatmos.core.types import (
@@ -31,6 +31,7 @@ from ituatmos.output import netcdf, pycraf
 from ituatmos.query.column import derived, ducts, integrals, refractivity_fit, regridding
 from ituatmos.query.column.continuation import Continuation
 from ituatmos.query.place import at, subset
+from ituatmos.query.place.scaling import scales_with_height
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -53,7 +54,8 @@ class ItuAccessor:
         hour: Numbers | None = None,
         time: Times | None = None,
         percent: Numbers | None = None,
-        method: Interpolation = "linear",
+        altitude: Height | None = None,
+        method: Interpolation | None = None,
         max_distance: float | None = None,
     ) -> xr.Dataset:
         """Columns or map values at places and times.
@@ -62,6 +64,9 @@ class ItuAccessor:
         `hour` is cyclic and linear, `time` also between mid-months, and `percent` linear in its logarithm.
         A dimension that is not asked about stays. Plain arrays are paired along `point`; DataArrays
         broadcast by name. NaN gives NaN, and what the dataset does not cover is a ValueError.
+
+        `method` is "linear" by default, and "bicubic" for the ground and the geoid. Maps of the surface climate
+        are scaled to `altitude` (km), by default the "ground" at each place.
         """
         asked = request(
             lat,
@@ -74,7 +79,9 @@ class ItuAccessor:
             method=method,
             max_distance=max_distance,
         )
-        return at.at(self._dataset, asked)
+        if altitude is None and asked.has("lat", "lon") and scales_with_height(self._dataset):
+            altitude = "ground"
+        return at.at(self._dataset, asked if altitude is None else with_altitude(asked, altitude, self._dataset))
 
     def subset(
         self,

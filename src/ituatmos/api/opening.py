@@ -10,9 +10,9 @@ import xarray as xr
 
 from ituatmos.api.xarray_backend import ItuAtmosBackend
 from ituatmos.catalog import cache, search
-from ituatmos.catalog.entries import Entry, entries, lookup
+from ituatmos.catalog.entries import Entry, checksums, entries, lookup, part_of
 from ituatmos.catalog.search import Files
-from ituatmos.core.errors import warn
+from ituatmos.core.errors import DataNotFoundError, warn
 from ituatmos.core.types import (
     Chunks,
     Errors,
@@ -37,6 +37,8 @@ class ReadingOptions(TypedDict, total=False):
 
 class OpeningOptions(ReadingOptions, total=False):
     edition: P453Edition
+    month: int | None
+    weibull: bool
     suspect: Suspect
 
 
@@ -51,15 +53,34 @@ def datasets() -> pd.DataFrame:
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("name")
 
 
-def fetch(name: str, *, source: PathLike | None = None, force: bool = False) -> Path:
+def fetch(
+    name: str, *, source: PathLike | None = None, force: bool = False, month: int | None = None, weibull: bool = False
+) -> Path:
     """Make sure that a dataset is in the cache, and return its folder.
 
     `source` is a zip or folder got by hand, to take in instead of downloading. `force` downloads again.
+    `month` or `weibull` fetches that part of `surface-climate` instead of the year's.
     """
-    folder, doubts = _fetch(lookup(name), source, force)
+    entry = part_of(lookup(name), month, weibull)
+    if source is not None and entry.parts:
+        return _take_in_parts(entry, source)
+    folder, doubts = _fetch(entry, source, force)
     for doubt in doubts:
         warn(doubt)
     return folder
+
+
+def _take_in_parts(entry: Entry, source: PathLike) -> Path:
+    """Whichever periods the source holds."""
+    folders, absence = [], None
+    for part in (entry, *entry.parts.values()):
+        try:
+            folders.append(_fetch(part, source)[0])
+        except DataNotFoundError as error:
+            absence = absence or error
+    if absence and not folders:
+        raise absence
+    return folders[0]
 
 
 def _fetch(entry: Entry, source: PathLike | None = None, force: bool = False) -> tuple[Path, list[str]]:
@@ -71,6 +92,10 @@ def _fetch(entry: Entry, source: PathLike | None = None, force: bool = False) ->
     def check(files: Files) -> list[str]:
         reading = read_files(entry, files)
         doubts[:] = reading.doubts
+        published = checksums(entry)
+        for path, read in reading.deferred.items():
+            if path.name not in published or cache.sha256(path) != published[path.name]:
+                read()
         return reading.missing
 
     return acquire(entry, check, source, force), doubts
@@ -88,9 +113,14 @@ def open_dataset(
     - `phase`, `edition`: those of P.453 that turn relative humidity into vapour density.
     - `errors`: what damaged rows do besides being masked: "warn" (the default), "raise" or "ignore".
     - `suspect`: "keep" (the default) gives ITU's figures as recorded; "repair" and "mask" are as in `to_altitude`.
+
+    `surface-climate` takes `month`, for that month's maps instead of the year's. It has the Weibull maps if they are
+    at hand; `weibull=True` insists on them, and fetches them at need.
     """
-    entry = lookup(name)
-    root = _fetch(entry)[0] if path is None else search.existing(path)
+    whole = lookup(name)
+    if path is None and options.get("weibull"):
+        _fetch(part_of(whole, options.get("month"), weibull=True))
+    root = _fetch(part_of(whole, options.get("month")))[0] if path is None else search.existing(path)
     dataset = xr.open_dataset(root, engine=ItuAtmosBackend, dataset=name, chunks=chunks, **options)
     if chunks is not None:
         # Finding a station must not compute anything.

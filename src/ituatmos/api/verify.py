@@ -21,7 +21,7 @@ from ituatmos.core.types import (
 )
 from ituatmos.core.units import check_units
 from ituatmos.query.column.repair import describe_doubts
-from ituatmos.readers.dispatch import read_path
+from ituatmos.readers.dispatch import read_part
 from ituatmos.readers.era15 import table_4
 
 
@@ -56,7 +56,8 @@ def verify(name: PathLike, path: PathLike | None = None) -> Report:
             with open_source(name, path) as dataset:
                 _check_stored(dataset, report)
         else:
-            _check_files(lookup(str(name)), path, report)
+            for part in _parts_at_hand(lookup(str(name)), path):
+                _check_files(part, path, report)
     except (ItuAtmosError, OSError, RuntimeError) as error:  # netCDF4 raises RuntimeError on a damaged chunk.
         report.problems.append(str(error))
     return report
@@ -73,17 +74,29 @@ def _check_stored(dataset: xr.Dataset, report: Report) -> None:
     _check_values(dataset, report)
 
 
+def _parts_at_hand(entry: Entry, path: PathLike | None) -> list[Entry]:
+    def is_there(part: Entry) -> bool:
+        try:
+            return cache.folder(part).exists() if path is None else bool(search.find(part, path))
+        except DataNotFoundError:
+            return False
+
+    return (entry.parts and list(filter(is_there, (entry, *entry.parts.values())))) or [entry]
+
+
 def _check_files(entry: Entry, path: PathLike | None, report: Report) -> None:
     root = cache.folder(entry) if path is None else search.existing(path)
     if not root.exists():
         raise DataNotFoundError(f"{entry.name} is not in the cache. Run: ituatmos fetch {entry.name}")
     as_published = _check_checksums(entry, root, search.find(entry, root), report)
-    reading = read_path(entry, root)
+    reading = read_part(entry, root)
 
     if reading.missing:
         report.problems.append(f"{len(reading.missing)} file(s) are missing: {', '.join(reading.missing)}")
     else:
-        report.passed.append("every file is present and readable")
+        report.passed.append(
+            f"every file{f' of the period {entry.period}' * bool(entry.period)} is present and readable"
+        )
     for line in reading.damage:
         published = Path(line.rpartition(", line ")[0]).name in as_published
         (report.notes if published else report.problems).append(line + " (as published; masked)" * published)
@@ -129,13 +142,16 @@ def _check_values(dataset: xr.Dataset, report: Report) -> None:
 
 def _check_range(name: str, variable: xr.Variable, gaps_allowed: bool, report: Report) -> None:
     low, high = PHYSICAL_RANGES[name]
-    outside, least, greatest = 0, np.inf, -np.inf
+    outside, empty, least, greatest = 0, 0, np.inf, -np.inf
     for slab in slabs(variable.shape, 2**22):
         values = variable[slab].values
         inside = (values > 0 if name == "pressure" else values >= low) & (values <= high)
         outside += int(np.count_nonzero(~inside & ~(gaps_allowed & np.isnan(values))))
+        empty += int(np.count_nonzero(np.isnan(values)))
         lowest, highest = extremes(values)
         least, greatest = min(least, lowest), max(greatest, highest)
+    if empty and gaps_allowed and "lat" in variable.dims:
+        report.notes.append(f"{name}: {empty:,} cell(s) hold no data, or are in absent maps")
     if outside:
         report.problems.append(
             f"{name}: {outside:,} value(s) are outside the physical range {low:g} to {high:g}, or not numbers; "

@@ -22,7 +22,7 @@ _UNMISTAKABLE = re.compile(r"hght\.bin|(pres|temp|vapd)_(00|06|12|18)\.bin|[0-9]
 
 
 class ItuAtmosBackend(BackendEntrypoint):
-    description = "ITU-R atmospheric profiles (P.835) and refractivity maps (P.453)"
+    description = "ITU-R atmospheric profiles (P.835) and maps (P.453, P.836, P.1510, P.1511, P.2145)"
     open_dataset_parameters = (
         "filename_or_obj",
         "drop_variables",
@@ -33,6 +33,8 @@ class ItuAtmosBackend(BackendEntrypoint):
         "phase",
         "edition",
         "suspect",
+        "month",
+        "weibull",
     )
 
     def open_dataset(
@@ -74,12 +76,15 @@ def _summary(damage: list[str]) -> str:
 
 def _identify(path: Path) -> Entry:
     """The one dataset whose files a path holds."""
-    candidates = [entry for entry in entries().values() if not entry.shipped]
+    candidates = [
+        entry for whole in entries().values() for entry in (whole, *whole.parts.values()) if not entry.shipped
+    ]
     if path.is_file() and zipfile.is_zipfile(path):
         found = [entry for entry in candidates if _zip_holds(entry, path)]
     else:
         names = [file.name for file in (search.walk(path) if path.is_dir() else [path])]
         found = [e for e in candidates if any(e.key(name) not in (None, SYNTHETIC_MARKER) for name in names)]
+    found = [lookup(name) for name in dict.fromkeys(entry.name for entry in found)]
     if not found:
         raise DataNotFoundError(f"{path} holds no file of any dataset. `ituatmos list` names the datasets.")
     if len(found) > 1:

@@ -6,7 +6,7 @@ import zipfile
 import zlib
 from pathlib import Path, PureWindowsPath
 
-from ituatmos.catalog.entries import Entry
+from ituatmos.catalog.entries import Entry, period_of
 from ituatmos.core.errors import FormatError
 
 MAX_UNPACKED_BYTES = 2 * 2**30
@@ -18,10 +18,14 @@ def unpack(archive: Path, entry: Entry, target: Path) -> None:
     _Unpacker(entry, target).unpack(archive, str(archive), depth=1)
 
 
+def unpacked_limit(entry: Entry) -> int:
+    return entry.max_unpacked_mb * 2**20 if entry.max_unpacked_mb else MAX_UNPACKED_BYTES
+
+
 class _Unpacker:
     def __init__(self, entry: Entry, target: Path) -> None:
         self._entry, self._target = entry, target
-        self._unpacked = 0
+        self._unpacked, self._limit = 0, unpacked_limit(entry)
 
     def unpack(self, archive: Path, label: str, depth: int) -> None:
         if depth > _MAX_DEPTH:
@@ -41,16 +45,21 @@ class _Unpacker:
                 raise FormatError(
                     f"{label}: the member {member.filename!r} points outside its folder. Do not use this zip."
                 )
-            if not member.is_dir() and (self._entry.key(path.name) or is_zip_name(path.name)):
+            if not member.is_dir() and self._is_wanted(PureWindowsPath(label) / path):
                 wanted.append(member)
                 self._unpacked += member.file_size
             # zipfile stops at a member's declared size, so the declared sizes are a true bound.
-            if max(self._unpacked, member.file_size) > MAX_UNPACKED_BYTES:
+            if max(self._unpacked, member.file_size) > self._limit:
                 raise FormatError(
                     f"{label}: with {member.filename!r} it unpacks past the limit of "
-                    f"{MAX_UNPACKED_BYTES:,} bytes, which no dataset needs. Do not use this zip."
+                    f"{self._limit:,} bytes, which {self._entry.name} does not need. Do not use this zip."
                 )
         return wanted
+
+    def _is_wanted(self, path: PureWindowsPath) -> bool:
+        if is_zip_name(path.name):
+            return may_hold(self._entry, path.parts)
+        return bool(self._entry.key(path.name)) and self._entry.takes(path.parts[:-1])
 
     def _take(self, opened: zipfile.ZipFile, member: zipfile.ZipInfo, label: str, depth: int) -> None:
         name = PureWindowsPath(member.filename).name
@@ -60,6 +69,11 @@ class _Unpacker:
         if is_zip_name(name):
             self.unpack(path, f"{label}/{member.filename}", depth + 1)
             path.unlink()
+
+
+def may_hold(entry: Entry, containers: tuple[str, ...]) -> bool:
+    """Whether a zip is worth opening. One that names no period may hold any, and a year's holds no Weibull maps."""
+    return entry.period is None or period_of(containers) in (None, entry.period, "monthly" if entry.month else None)
 
 
 def is_zip_name(name: str) -> bool:

@@ -21,13 +21,19 @@ _FORMAT_VERSION = 1
 def root() -> Path:
     if chosen := os.environ.get("ITUATMOS_DATA_DIR"):
         return Path(chosen).expanduser().absolute()
-    import pooch
+    import platformdirs
 
-    return Path(pooch.os_cache("ituatmos"))
+    return Path(platformdirs.user_cache_dir("ituatmos"))
 
 
 def folder(entry: Entry) -> Path:
-    return SAMPLES if entry.shipped else root() / entry.name
+    return SAMPLES if entry.shipped else root() / entry.folder_name
+
+
+def binary_folder(place: Path) -> Path | None:
+    """Where to keep parsed forms of the files in `place`: only in a folder that the cache itself made."""
+    ours = (place / _MANIFEST).exists() and not place.is_symlink() and place.parent == root()
+    return place / ".binary" if ours else None
 
 
 def sha256(path: Path) -> str:
@@ -63,7 +69,7 @@ def locked_workspace(entry: Entry) -> Iterator[Path]:
     """An empty folder beside the dataset's own, held against other processes and removed afterwards."""
     import filelock
 
-    workspace, lock = root() / f".{entry.name}.partial", filelock.FileLock(root() / f".{entry.name}.lock")
+    workspace, lock = root() / f".{entry.folder_name}.partial", filelock.FileLock(root() / f".{entry.folder_name}.lock")
     try:
         root().mkdir(parents=True, exist_ok=True)
         try:

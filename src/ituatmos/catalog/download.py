@@ -1,6 +1,7 @@
 """Downloading the files of one source, with pooch."""
 
 import contextlib
+import fnmatch
 import logging
 import time
 from collections.abc import Iterator
@@ -9,7 +10,7 @@ from typing import Any
 from urllib.parse import quote, urlsplit
 
 from ituatmos.catalog import archives, cache
-from ituatmos.catalog.entries import Entry, Source, checksums
+from ituatmos.catalog.entries import Entry, Source, registered
 from ituatmos.core.errors import DownloadError
 from ituatmos.core.progress import progress_bar
 from ituatmos.core.version import __version__
@@ -33,9 +34,11 @@ def download(entry: Entry, source: Source, target: Path) -> None:
     if source.archive:
         wanted = {"download.zip": (source.archive, None)}
     else:
-        names = checksums(entry) or dict.fromkeys(entry.files)
+        names = {path: digest for path, digest in registered(entry).items() if fnmatch.fnmatchcase(path, source.only)}
         wanted = {
-            name: (source.address + quote(name), digest) for name, digest in names.items() if name not in source.without
+            name: (source.address + quote(name if source.flat else path), digest)
+            for path, digest in (names or dict.fromkeys(entry.files)).items()
+            if (name := path.rpartition("/")[2]) not in source.without
         }
     total = 1e6 * entry.size_mb if source.folder and entry.size_mb else None
     with progress_bar(entry.name, total, "B") as bar, _quiet_pooch():

@@ -1,8 +1,12 @@
 """The entries of catalog.yaml, and the checksums that go with them."""
 
+import calendar
 import difflib
 import functools
-from dataclasses import dataclass, field
+import numbers
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +26,12 @@ class Source:
     folder: str | None = None
     third_party: str | None = None
     without: tuple[str, ...] = ()
+    only: str = "*"
+    """Which of the registry's files the folder has."""
+    partial: bool = False
+    """Whether it is known to lack some of the dataset."""
+    flat: bool = False
+    """Whether the folder has its files side by side, where the registry has them in subfolders."""
 
     @property
     def address(self) -> str:
@@ -43,6 +53,28 @@ class Entry:
     shipped: bool = False
     maps: dict[str, Any] = field(default_factory=dict)
     attributes: dict[str, Any] = field(default_factory=dict)
+    max_text_mb: int = 64
+    max_unpacked_mb: int | None = None
+    period: str | None = None
+    """Where the files of several periods have the same names: "year", "weibull", or such as "month03"."""
+    parts: dict[str, "Entry"] = field(default_factory=dict)
+    """What is fetched only when it is asked for, by period."""
+
+    @property
+    def folder_name(self) -> str:
+        return self.name if self.period in (None, "year") else f"{self.name}.{self.period}"
+
+    @property
+    def month(self) -> int | None:
+        return int(self.period[5:]) if self.period and self.period.startswith("month") else None
+
+    def copy_name(self, file_name: str) -> str | None:
+        """The name of a map's copy in NumPy's format."""
+        return self.maps["copy"].replace("<stem>", Path(file_name).stem).lower() if "copy" in self.maps else None
+
+    @functools.cached_property
+    def _names(self) -> set[str]:
+        return {*map(str.lower, self.files), *filter(None, map(self.copy_name, self.files)), SYNTHETIC_MARKER}
 
     def key(self, file_name: str) -> str | None:
         """The name by which the reader knows this file, or None if the dataset has no such file.
@@ -52,30 +84,73 @@ class Entry:
         lowered = file_name.lower()
         if lowered.startswith("."):
             return None
-        for pattern in self.files:
-            wanted = pattern.lower()
-            if wanted.startswith("*") and lowered.endswith(wanted[1:]):
-                return lowered
-            if lowered == wanted or lowered.endswith("_" + wanted):
-                return wanted
-        return lowered if lowered == SYNTHETIC_MARKER else None
+        if lowered in self._names or "*" + Path(lowered).suffix in self._names:
+            return lowered
+        endings = (lowered[place + 1 :] for place, mark in enumerate(lowered) if mark == "_")
+        return next((ending for ending in endings if ending in self._names - {SYNTHETIC_MARKER}), None)
+
+    def takes(self, containers: Iterable[str]) -> bool:
+        """Whether a file in these folders and zips, the outermost first, is of this entry's period."""
+        if self.period is None:
+            return True
+        found = period_of(containers)
+        return found == self.period or (self.month is None and found in (None, "year"))
 
 
-def map_file_names(maps: dict[str, Any], variable: str) -> dict[float | None, str]:
-    """The files of one variable of a map dataset, by percentage."""
+def period_of(containers: Iterable[str]) -> str | None:
+    """What the innermost name that says anything says."""
+    months = [name.lower() for name in calendar.month_name]
+    for container in reversed(list(containers)):
+        name = container.lower().removesuffix(".zip")
+        if part := re.search(r"2145part([0-9]{2})", name):
+            return {1: "year", 14: "weibull"}.get(int(part[1]), f"month{int(part[1]) - 1:02d}")
+        if month := re.fullmatch(r"(?:.*[^a-z])?month[ _-]?([0-9]{1,2})", name):
+            return f"month{int(month[1]):02d}"
+        if name in months[1:]:
+            return f"month{months.index(name):02d}"
+        if word := re.fullmatch(r"(?:.*[^a-z])?(weibull|monthly|annual)(?:[ _](?:maps|annual))?", name):
+            return "weibull" if "weibull" in name else {"monthly": "monthly", "annual": "year"}[word[1]]
+    return None
+
+
+def map_file_names(maps: dict[str, Any], variable: str) -> tuple[str | None, dict[float | None, str]]:
+    """The axis along which one variable of a map dataset has a file for each value, and those files."""
     pattern = maps["variables"][variable]
-    percents = maps.get("percents", {"": None})
-    return {percent: pattern.replace("<percent>", token) for token, percent in percents.items()}
+    if "<percent>" in pattern:
+        return "percent", {percent: pattern.replace("<percent>", token) for token, percent in maps["percents"].items()}
+    if "<month>" in pattern:
+        return "month", {month: pattern.replace("<month>", f"{month:02d}") for month in range(1, 13)}
+    return None, {None: pattern}
 
 
 def _entry(name: str, metadata: dict[str, Any]) -> Entry:
+    if "parts" in metadata:
+        return _entry_in_parts(name, metadata)
     files = list(metadata.get("files", ()))
     if maps := metadata.get("maps"):
-        files += [file for variable in maps["variables"] for file in map_file_names(maps, variable).values()]
+        files += [file for variable in maps["variables"] for file in map_file_names(maps, variable)[1].values()]
         files += maps.get("companions", {}).values()
     sources = tuple(Source(**source) for source in metadata.get("sources", ()))
     fields: dict[str, Any] = metadata | {"files": tuple(files), "sources": sources}
     return Entry(name, **fields)
+
+
+def _entry_in_parts(name: str, metadata: dict[str, Any]) -> Entry:
+    """ITU numbers the parts of P.2145: 1 is the year, 2 to 13 are the months, and 14 has the Weibull maps."""
+    whole = dict(metadata)
+    maps, described = whole["maps"], whole.pop("parts")
+    month, weibull = described["month"], dict(described["weibull"])
+    apart = {variable: maps["variables"][variable] for variable in weibull.pop("variables")}
+    yearly = maps | {"variables": {key: file for key, file in maps["variables"].items() if key not in apart}}
+    monthly = yearly | {"percents": {key: p for key, p in maps["percents"].items() if p >= month["least_percent"]}}
+
+    parts = {"weibull": _entry(name, whole | weibull | {"period": "weibull", "maps": maps | {"variables": apart}})}
+    for number in range(1, 13):
+        part, period = f"{number + 1:02d}", f"month{number:02d}"
+        sources = [{"archive": source["archive"].replace("<number>", part)} for source in month["sources"]]
+        own = {"period": period, "maps": monthly, "sources": sources, "size_mb": None}
+        parts[period] = _entry(name, whole | own | {"by_hand": month["by_hand"].replace("<number>", part)})
+    return replace(_entry(name, whole | {"maps": yearly}), parts=parts)
 
 
 @functools.cache
@@ -98,10 +173,33 @@ def lookup(name: str) -> Entry:
     raise ValueError(f"There is no dataset {str(name)!r}.{hint} The datasets are: {', '.join(entries())}.")
 
 
-def checksums(entry: Entry) -> dict[str, str]:
-    """SHA-256 by file name, for the copy that the catalogue pins. Empty where none is known."""
-    pairs = (line.split() for line in REGISTRY.read_text(encoding="utf-8").splitlines())
-    prefix = entry.name + "/"
+def registered(entry: Entry) -> dict[str, str]:
+    """SHA-256 by path within the copy that the catalogue pins. Empty where none is known."""
+    pairs = (line.rsplit(" ", 1) for line in REGISTRY.read_text(encoding="utf-8").splitlines())
+    prefix = entry.folder_name + "/"
     return {
         name.removeprefix(prefix): digest.removeprefix("sha256:") for name, digest in pairs if name.startswith(prefix)
     }
+
+
+def checksums(entry: Entry) -> dict[str, str]:
+    """The same by file name."""
+    return {path.rpartition("/")[2]: digest for path, digest in registered(entry).items()}
+
+
+def map_entry_of(file_name: str) -> Entry | None:
+    """The dataset that has a map of this name."""
+    candidates = (each for entry in entries().values() if entry.maps for each in (entry, *entry.parts.values()))
+    return next((entry for entry in candidates if entry.key(file_name) not in (None, SYNTHETIC_MARKER)), None)
+
+
+def part_of(entry: Entry, month: Any = None, weibull: bool = False) -> Entry:
+    if month is None and not weibull:
+        return entry
+    if not entry.parts:
+        raise ValueError(f"{entry.name} takes no option {'weibull' if weibull else 'month'}")
+    if weibull and month is not None:
+        raise ValueError("the Weibull maps are of the whole year, so month does not apply to them")
+    if not weibull and (not isinstance(month, numbers.Real) or month not in range(1, 13)):
+        raise ValueError(f"month must be one whole number from 1 to 12; got {month!r}")
+    return entry.parts["weibull" if weibull else f"month{int(month):02d}"]

@@ -57,15 +57,20 @@ def find(entry: Entry, path: PathLike, scratch: Path | None = None) -> Files:
         present = [item for item in root.parent.iterdir() if item.is_file()]
     else:
         present = [root]
-    files = _select(entry, present)
+    files = _select(entry, (item for item in present if entry.takes(item.parts[:-1])))
     if not files:
-        zips = [item for item in present if item == root or archives.is_zip_name(item.name)]
+        zips = [
+            item for item in present if archives.is_zip_name(item.name) or (item == root and not entry.key(root.name))
+        ]
+        zips = [item for item in zips if archives.may_hold(entry, item.parts)]
         files = _select(entry, (file for item in zips for file in walk(_unpacked(entry, item, scratch))))
     if not files:
         names = ", ".join(entry.files[:4]) + (", ..." if len(entry.files) > 4 else "")
-        raise DataNotFoundError(
-            f"{root} holds no file of {entry.name} ({names}). Give the folder or zip that has them."
-        )
+        advice = "Give the folder or zip that has them."
+        if entry.period:
+            names += f" for the period {entry.period!r}"
+            advice += " The files of a month are known by the name of their zip or folder, such as Month03."
+        raise DataNotFoundError(f"{root} holds no file of {entry.name} ({names}). {advice}")
     return files
 
 
@@ -86,7 +91,7 @@ def _select(entry: Entry, paths: Iterable[Path]) -> Files:
 
 def _unpacked(entry: Entry, archive: Path, scratch: Path | None) -> Path:
     status = archive.stat()
-    version = (entry.name, archive, status.st_size, status.st_mtime_ns)
+    version = (entry.folder_name, archive, status.st_size, status.st_mtime_ns)
     if scratch is None and version in _unpacked_in_process:
         return _unpacked_in_process[version]
     target = Path(tempfile.mkdtemp(dir=scratch or _process_scratch()))

@@ -11,6 +11,7 @@ import click
 
 from ituatmos.cli.attenuation import attenuation
 from ituatmos.cli.convert import convert
+from ituatmos.cli.exceedance import exceedance
 from ituatmos.cli.fetch import fetch
 from ituatmos.cli.list import list_datasets
 from ituatmos.cli.plot import plot
@@ -46,7 +47,7 @@ def _with_flags(message: str) -> str:
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
 @click.version_option(__version__, prog_name="ituatmos")
 def main() -> None:
-    """ITU-R atmospheric profiles, refractivity maps and gaseous attenuation.
+    """ITU-R atmospheric profiles, maps and gaseous attenuation.
 
     SOURCE is a dataset (see `ituatmos list`) or a NetCDF file written by `ituatmos convert`.
     """
@@ -58,5 +59,5 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")
 
 
-for _command in (profile, point, attenuation, plot, list_datasets, stations, fetch, verify, convert):
+for _command in (profile, point, attenuation, exceedance, plot, list_datasets, stations, fetch, verify, convert):
     main.add_command(_command)

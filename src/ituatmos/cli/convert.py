@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from ituatmos.api import opening
-from ituatmos.cli.shared import options
+from ituatmos.cli.shared import options, selection
 from ituatmos.cli.shared.destination import check_output
 from ituatmos.core.progress import note
 
@@ -20,6 +20,7 @@ from ituatmos.core.progress import note
 @options.percent
 @options.several("--stations", "--station", type=str, help="WMO code(s) to keep.")
 @options.reading
+@options.weibull
 @click.option("--edition", type=click.Choice([14, 12]), help="dst-std: the edition of P.453. [default: 14]")
 @click.option("-o", "--output", type=options.FILE, required=True, help="The .nc file to write.")
 @options.overwrite
@@ -30,9 +31,10 @@ def convert(source: str, path: Path | None, output: Path, overwrite: bool, **fla
     ituatmos convert era15 --lat 35 60 --lon -10 30 -o europe.nc
     """
     check_output(output, (".nc", ".nc4"), overwrite)
-    reading = options.take(flags, "edition", *options.READING)
+    reading = options.take(flags, "edition", "weibull", *options.READING)
     if not opening.is_file_source(source):
         reading.setdefault("errors", "warn")
-    with opening.open_source(source, path, **reading) as dataset:
+    flags = options.take(flags, *list(flags))
+    with selection.open_for(source, path, flags, **reading) as dataset:
         dataset.itu.subset(**flags).itu.to_netcdf(output)
     note(f"Wrote {output}")

@@ -9,8 +9,8 @@ import xarray as xr
 from ituatmos.api.profile import FORMULA_SOURCES
 from ituatmos.cli.shared import options, selection
 from ituatmos.cli.shared.destination import check_output
+from ituatmos.core.atomic import replacing
 from ituatmos.core.progress import note
-from ituatmos.output.atomic import replacing
 
 
 @click.command(cls=options.Command)
@@ -28,7 +28,7 @@ def plot(output: Path, overwrite: bool, variable: str | None, **flags: Any) -> N
     """Draw the natural picture of what the flags select.
 
     One column gives profile panels; a site, its months by hours; a grid, a map; stations, the network.
-    With --frequency and --elevation it draws attenuation.
+    With --frequency and --elevation it draws attenuation; of surface-climate, that exceeded.
 
     \b
     ituatmos plot era15-sample -o profile.png
@@ -51,7 +51,9 @@ def _subject(flags: dict[str, Any]) -> xr.Dataset:
     if any(flags[name] is not None for name in options.PATHS):
         if flags["frequency"] is None or flags["elevation"] is None:
             raise click.UsageError("A picture of attenuation needs both --frequency and --elevation.")
+        if flags["source"] == "surface-climate":
+            return selection.exceedance_from(flags, whole_grid=True)
         return selection.attenuation_from(flags, whole_grid=True)
     if flags["source"] in FORMULA_SOURCES or any(flags[n] is not None for n in ("altitude", *options.CONTINUATION)):
         return selection.profile_from(flags, whole_grid=isinstance(flags["altitude"], float))
-    return selection.selection_from(flags)
+    return selection.values_from(flags)

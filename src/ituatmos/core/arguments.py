@@ -26,7 +26,10 @@ def labelled(name: str, given: Any, values: Any, dim: str) -> xr.Variable:
 
 def paired(checked: Mapping[str, tuple[Any, Any]]) -> dict[str, xr.Variable]:
     """Arguments as (given, checked values), with plain arrays paired along `point`."""
-    variables = {name: labelled(name, given, values, "point") for name, (given, values) in checked.items()}
+    return of_one_length({name: labelled(name, given, values, "point") for name, (given, values) in checked.items()})
+
+
+def of_one_length(variables: dict[str, xr.Variable]) -> dict[str, xr.Variable]:
     lengths = {name: var.sizes["point"] for name, var in variables.items() if "point" in var.dims}
     if len(set(lengths.values())) > 1:
         found = ", ".join(f"{length} for {name}" for name, length in lengths.items())

@@ -16,6 +16,10 @@ class DataNotFoundError(ItuAtmosError, FileNotFoundError):
     """A file that a dataset needs is absent."""
 
 
+class AbsentMapError(DataNotFoundError, ValueError):
+    """A question needs a map that the Dataset was opened without."""
+
+
 class DownloadError(ItuAtmosError):
     """No source delivered a dataset."""
 

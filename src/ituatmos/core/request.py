@@ -1,6 +1,6 @@
 """A user's place and time, checked and labelled once."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -13,16 +13,19 @@ from ituatmos.core.types import Interpolation, Numbers, Stations, Times
 
 @dataclass(frozen=True)
 class Request(arguments.Labelled):
-    method: Interpolation
+    method: Interpolation | None
     max_distance: float | None
 
     def has(self, *names: str) -> bool:
         """Whether any of them was given."""
         return not self.values.keys().isdisjoint(names)
 
+    def without(self, *names: str) -> "Request":
+        return replace(self, values={name: value for name, value in self.values.items() if name not in names})
+
 
 _MOST_HOURS = 99
-ARGUMENTS = ("lat", "lon", "station", "month", "hour", "time", "percent", "method", "max_distance")
+_NAMES = ("lat", "lon", "station", "month", "hour", "time", "percent")
 
 
 def request(
@@ -34,15 +37,16 @@ def request(
     hour: Numbers | None = None,
     time: Times | None = None,
     percent: Numbers | None = None,
-    method: Interpolation = "linear",
+    method: Interpolation | None = None,
     max_distance: float | None = None,
 ) -> Request:
-    check_choice("method", method, Interpolation)
+    if method is not None:
+        check_choice("method", method, Interpolation)
     if time is not None and (month is not None or hour is not None):
         raise ValueError("give either time, or month and hour, not both")
     if station is not None and (lat is not None or lon is not None):
         raise ValueError("give either station, or lat and lon, not both")
-    named = zip(ARGUMENTS, (lat, lon, station, month, hour, time, percent), strict=False)
+    named = zip(_NAMES, (lat, lon, station, month, hour, time, percent), strict=True)
     given = {name: value for name, value in named if value is not None}
     values = arguments.paired({name: (value, _checked(name, value)) for name, value in given.items()})
     return Request(values, tuple(given.values()), method, max_distance)

@@ -51,7 +51,7 @@ QUANTITIES: dict[str, Quantity] = {
     "month": Quantity("1", "month of the year", label=""),
     "hour": Quantity("h", "hour of the day, UTC", label="UTC"),
     "time": Quantity(None, "time, UTC", "time", "UTC"),
-    "percent": Quantity("%", "percentage of an average year"),
+    "percent": Quantity("%", "percentage of the time"),
     "level": Quantity("1", "level, from the lowest up", label=""),
     "altitude": Quantity("km", "altitude above sea level", "altitude"),
     "station": Quantity(None, "WMO station code"),
@@ -74,6 +74,30 @@ QUANTITIES: dict[str, Quantity] = {
     "quality": Quantity(None, "quality of the recorded row"),
     "ascent_share": Quantity("1", "share of the ascents that reached the level", label=""),
     "suspect_above": Quantity("km", "lowest level whose recorded pressure is not hydrostatic"),
+    # The surface climate and the ground
+    "mean_pressure": Quantity("hPa", "mean total pressure"),
+    "mean_temperature": Quantity("K", "mean temperature"),
+    "mean_vapour_density": Quantity("g m-3", "mean water vapour density", label="g/m³"),
+    "mean_integrated_water_vapour": Quantity("kg m-2", "mean integrated water vapour", label="kg/m²"),
+    "std_pressure": Quantity("hPa", "standard deviation of total pressure"),
+    "std_temperature": Quantity("K", "standard deviation of temperature"),
+    "std_vapour_density": Quantity("g m-3", "standard deviation of water vapour density", label="g/m³"),
+    "std_integrated_water_vapour": Quantity("kg m-2", "standard deviation of integrated water vapour", label="kg/m²"),
+    "weibull_shape": Quantity("1", "Weibull shape parameter of integrated water vapour", label=""),
+    "weibull_scale": Quantity("kg m-2", "Weibull scale parameter of integrated water vapour", label="kg/m²"),
+    "pressure_scale_height": Quantity("km", "scale height of pressure"),
+    "vapour_scale_height": Quantity("km", "scale height of water vapour"),
+    "temperature_gradient": Quantity("K km-1", "change of temperature with height", label="K/km"),
+    "geoid_undulation": Quantity("km", "height of the geoid above the ellipsoid"),
+    # The coefficients of P.676 Annex 2
+    "a_o": Quantity("km", "constant term of the equivalent height of oxygen"),
+    "b_o": Quantity("km K-1", "temperature term of the equivalent height of oxygen", label="km/K"),
+    "c_o": Quantity("km hPa-1", "pressure term of the equivalent height of oxygen", label="km/hPa"),
+    "d_o": Quantity("km m3 g-1", "vapour density term of the equivalent height of oxygen", label="km m³/g"),
+    "a_V": Quantity("m2 kg-1", "constant term of the decibels per mass of vapour", label="dB m²/kg"),
+    "b_V": Quantity("m5 kg-1 g-1", "vapour density term of the decibels per mass of vapour", label="dB m⁵/(kg g)"),
+    "c_V": Quantity("m2 kg-1 K-1", "temperature term of the decibels per mass of vapour", label="dB m²/(kg K)"),
+    "d_V": Quantity("m2 kg-1 hPa-1", "pressure term of the decibels per mass of vapour", label="dB m²/(kg hPa)"),
     # Refractivity
     "refractivity": _refractivity("refractivity"),
     "dry_refractivity": _refractivity("dry term of refractivity"),
@@ -150,6 +174,15 @@ NATIVE_VALUES = "native_values"
 GRID_STEP = "grid_step"
 """Attribute of `lat` and `lon`, to the same end."""
 
+ABSENT_MAPS = "absent_maps"
+"""Attribute of a Dataset of maps: `variable=file` or `variable@value=file` for each file that its folder lacked."""
+
+INTERPOLATION = "interpolation"
+"""Attribute of a variable that is not interpolated linearly by default."""
+
+HEIGHT_REFERENCE = "height_reference"
+"""Attribute of a map whose values hold at the height of the variable that it names."""
+
 FORMAT_VERSION = 1
 FORMAT_VERSION_ATTRIBUTE = "ituatmos_format_version"
 
@@ -159,6 +192,22 @@ PHYSICAL_RANGES: dict[str, tuple[float, float]] = {
     "temperature": (150.0, 340.0),
     "vapour_density": (0.0, 60.0),
     "relative_humidity": (0.0, 110.0),
+    "integrated_water_vapour": (0.0, 150.0),
+    "mean_pressure": (200.0, 1150.0),
+    "mean_temperature": (150.0, 340.0),
+    "mean_vapour_density": (0.0, 60.0),
+    "mean_integrated_water_vapour": (0.0, 150.0),
+    "std_pressure": (0.0, 100.0),
+    "std_temperature": (0.0, 60.0),
+    "std_vapour_density": (0.0, 30.0),
+    "std_integrated_water_vapour": (0.0, 75.0),
+    "weibull_shape": (0.1, 100.0),
+    "weibull_scale": (0.001, 150.0),
+    "pressure_scale_height": (3.0, 20.0),
+    "vapour_scale_height": (0.05, 1000.0),
+    "temperature_gradient": (-30.0, 30.0),
+    "surface_altitude": (-0.6, 9.0),
+    "geoid_undulation": (-0.15, 0.15),
     "wet_refractivity": (0.0, 300.0),
     "gradient_1km": (-500.0, 300.0),
     "gradient_65m": (-5000.0, 3000.0),

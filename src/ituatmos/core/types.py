@@ -46,7 +46,8 @@ P453Edition: TypeAlias = Literal[14, 12]
 RefractivityModel: TypeAlias = Literal["linear", "exponential", "piecewise", "hopfield"]
 Region: TypeAlias = Literal["global", "china"]
 
-Interpolation: TypeAlias = Literal["linear", "nearest"]
+Interpolation: TypeAlias = Literal["linear", "nearest", "bicubic"]
+ExceedanceMethod: TypeAlias = Literal["maps", "weibull"]
 PathMethod: TypeAlias = Literal["exact", "fast"]
 
 Errors: TypeAlias = Literal["warn", "raise", "ignore"]

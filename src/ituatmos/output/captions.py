@@ -18,7 +18,9 @@ def source_lines(dataset: xr.Dataset) -> list[str]:
             f"Above the data: ITU-R P.835-{attrs['p835_edition']} Annex 1 ({attrs['reference']}), {attrs['join']} join"
         )
     if "p676_edition" in attrs:
-        lines.append(f"Method: ITU-R P.676-{attrs['p676_edition']} Annex 1, {attrs['method']}")
+        lines.append(
+            f"Method: ITU-R P.676-{attrs['p676_edition']} Annex {attrs.get('p676_annex', 1)}, {attrs['method']}"
+        )
     return lines
 
 
@@ -53,7 +55,7 @@ def _phrase(name: str, value: Any) -> str:
         case "hour":
             return "{:02d}:{:02d} UTC".format(*divmod(round(value * 60) % 1440, 60))
         case "percent":
-            return f"{value:g} % of the year"
+            return f"{value:g} % of the time"
         case "distance":
             return f"{value:.0f} km away"
     unit = unit_label(name)

@@ -10,10 +10,10 @@ import numpy as np
 import xarray as xr
 
 from ituatmos.core import schema
+from ituatmos.core.atomic import replacing
 from ituatmos.core.progress import progress_bar
 from ituatmos.core.slabs import slabs
 from ituatmos.core.version import __version__
-from ituatmos.output.atomic import replacing
 
 _SLAB_BYTES = 2**24
 _CHUNK_VALUES = 2**13

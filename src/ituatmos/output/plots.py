@@ -37,7 +37,7 @@ def plot(dataset: xr.Dataset, variable: str | None, suspect: Suspect) -> Figure:
     dataset = treat_suspect(dataset, suspect).squeeze().drop_vars(LOWEST_ALTITUDES, errors="ignore")
     dims = set(dataset.dims)
     vertical = dims & {"level", "altitude"}
-    if "frequency" in dims:
+    if "frequency" in dims and "attenuation" in dataset:
         figure, subject = _spectrum(dataset, variable), "Gaseous attenuation"
     elif vertical and dims == vertical:
         figure, subject = _profile(dataset, variable), "Profile"

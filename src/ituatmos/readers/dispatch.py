@@ -5,9 +5,14 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import xarray as xr
+
 from ituatmos.catalog import cache, search
-from ituatmos.catalog.entries import SYNTHETIC_MARKER, Entry
+from ituatmos.catalog.entries import SYNTHETIC_MARKER, Entry, part_of
 from ituatmos.catalog.search import Files
+from ituatmos.core.errors import DataNotFoundError
+from ituatmos.core.schema import ABSENT_MAPS
+from ituatmos.readers import p676_coefficients
 from ituatmos.readers.dst_std import dataset as dst_std
 from ituatmos.readers.era15 import dataset as era15
 from ituatmos.readers.maps import dataset as maps
@@ -18,6 +23,7 @@ _READERS: dict[str, Callable[..., Reading]] = {
     "era15-table": era15.read_table,
     "dst-std": dst_std.read,
     "maps": maps.read,
+    "coefficients": p676_coefficients.read,
 }
 
 
@@ -28,7 +34,33 @@ def read_files(entry: Entry, files: Files, **options: Any) -> Reading:
     return reader(entry, files, **options)
 
 
-def read_path(entry: Entry, path: Path, **options: Any) -> Reading:
+def read_path(entry: Entry, path: Path, month: int | None = None, weibull: bool = False, **options: Any) -> Reading:
+    part_of(entry, month, weibull)
+    if month is not None or not entry.parts:
+        return read_part(part_of(entry, month), path, **options)
+    fits = entry.parts["weibull"]
+    in_cache = path == cache.folder(entry) and cache.is_warm(fits)
+    readings, absence = [], None
+    for part, place, needed in ((entry, path, False), (fits, cache.folder(fits) if in_cache else path, weibull)):
+        try:
+            readings.append(read_part(part, place, **options))
+        except DataNotFoundError as error:
+            if needed:
+                raise
+            absence = absence or error
+            readings.append(Reading(xr.Dataset(attrs=maps.absent_attribute(part))))
+    year, fitted = readings
+    if absence and not (year.dataset or fitted.dataset):
+        raise absence
+    absent = " ".join(each.dataset.attrs.get(ABSENT_MAPS, "") for each in readings).strip()
+    attrs = fitted.dataset.attrs | year.dataset.attrs | ({ABSENT_MAPS: absent} if absent else {})
+    if "SYNTHETIC" in fitted.dataset.attrs.get("source", ""):
+        attrs["source"] = fitted.dataset.attrs["source"]
+    dataset = year.dataset.assign(fitted.dataset.variables).assign_attrs(attrs)
+    return Reading(dataset, year.missing + fitted.missing, deferred=year.deferred | fitted.deferred)
+
+
+def read_part(entry: Entry, path: Path, **options: Any) -> Reading:
     files = search.find(entry, path)
     if entry.reader == "dst-std" and path.is_file() and dst_std.code_of(path):
         files = {key: file for key, file in files.items() if file == path or not dst_std.code_of(file)}

@@ -1,6 +1,8 @@
 """What every reader returns."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from pathlib import Path
 
 import xarray as xr
 
@@ -14,3 +16,5 @@ class Reading:
     """One line for each row that was masked, starting with its file and line."""
     doubts: list[str] = field(default_factory=list)
     """Reasons to distrust the whole of it, of which the user is always warned."""
+    deferred: dict[Path, Callable[[], object]] = field(default_factory=dict)
+    """For each file that is read only when its values are needed, a call that reads it now."""

@@ -9,10 +9,10 @@ import click
 import pandas as pd
 import xarray as xr
 
+from ituatmos.core.atomic import replacing
 from ituatmos.core.progress import note
 from ituatmos.core.schema import LOWEST_ALTITUDES
 from ituatmos.output import captions, netcdf, tables
-from ituatmos.output.atomic import replacing
 
 _FORMS = {".csv": "csv", ".json": "json", ".txt": "table", ".nc": "netcdf"}
 

@@ -56,7 +56,8 @@ class Start(click.ParamType):
             return value
         height = click.FLOAT.convert(value, param, ctx)
         if 5 <= height <= 100:
-            note(f"Note: --start {height:g} is {height:g} km above sea level, not metres above the ground.")
+            flag = param.opts[0] if param else "the height"
+            note(f"Note: {flag} {height:g} is {height:g} km above sea level, not metres above the ground.")
         return height
 
 
@@ -100,8 +101,12 @@ FILE = click.Path(path_type=Path)
 
 path = click.option("--path", type=FILE, help="Folder or zip with the dataset's files, instead of the cache.")
 overwrite = click.option("--overwrite", "--force", is_flag=True, help="Replace the output file if it exists.")
-percent = several("--percent", help="Percentage(s) of the year, for maps that have them.")
+percent = several("--percent", help="Percentage(s) of the time, for maps that have them.")
 altitude = several("--altitude", help="Heights (km): 2, or 1,2,5, or FIRST:LAST:STEP. [default: 0 to 100]")
+site_altitude = click.option(
+    "--altitude", type=Start(), help="The site's km above sea level, or `ground`. [default: the list's, or the ground]"
+)
+weibull = click.option("--weibull", is_flag=True, default=None, help="surface-climate: the Weibull maps too.")
 
 READING = ("heights", "phase", "suspect", "errors")
 reading = _group(

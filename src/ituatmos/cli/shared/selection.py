@@ -1,22 +1,27 @@
 """From a command's flags to the Dataset that they ask for."""
 
+from pathlib import Path
 from typing import Any
 
 import click
 import numpy as np
 import xarray as xr
 
-from ituatmos.api.opening import open_source
+from ituatmos.api.ground import ground_altitude, ground_of
+from ituatmos.api.opening import open_dataset, open_source
 from ituatmos.api.profile import FORMULA_SOURCES, profile
 from ituatmos.api.slant_path import slant_path
 from ituatmos.api.sources import select_columns
+from ituatmos.api.statistics import exceeded_attenuation
+from ituatmos.catalog.entries import entries
 from ituatmos.cli.shared import options
 from ituatmos.core import arguments
 from ituatmos.core.progress import note
 from ituatmos.core.request import request
 from ituatmos.core.schema import Origin
 from ituatmos.query.column.continuation import lowest_level
-from ituatmos.query.place.at import at
+from ituatmos.query.place.absent_maps import complete_percents
+from ituatmos.query.place.scaling import scales_with_height
 from ituatmos.readers.site_list import read_sites
 from ituatmos.standards.p835.annex1 import MODELS
 
@@ -44,16 +49,56 @@ def _require_place(source: str, place: dict[str, Any], dataset: xr.Dataset) -> N
         raise click.UsageError(f"{source} is a grid: give --lat and --lon, or --sites.")
 
 
-def selection_from(flags: dict[str, Any]) -> xr.Dataset:
+def open_for(source: str, path: Path | None, place: dict[str, Any], **reading: Any) -> xr.Dataset:
+    """Where each month is a dataset of its own, --month chooses that, and is taken out of `place`."""
+    if source in entries() and entries()[source].parts and "month" in place:
+        reading["month"] = place.pop("month")
+        if np.ndim(reading["month"]):
+            raise click.UsageError(f"Each month of {source} is a set of maps of its own. Give one --month.")
+    return open_source(source, path, **reading)
+
+
+def site_heights(place: dict[str, Any], listed: xr.DataArray | None, given: Any) -> Any:
+    """--altitude, or else the site list's, with the ground where that has none."""
+    if listed is None:
+        return "ground" if given is None else given
+    if given not in (None, "ground"):
+        raise click.UsageError("Give the altitude either as a flag or in the site list, not both.")
+    return listed.fillna(ground_altitude(place["lat"], place["lon"]).variable) if listed.isnull().any() else listed
+
+
+def values_from(flags: dict[str, Any], *, maps_only: bool = False) -> xr.Dataset:
     """Any source as it is, at the place and time asked for."""
-    place, _ = place_from(flags)
+    place, listed = place_from(flags)
     source, path = flags.pop("source"), flags.pop("path")
     rest = options.take(flags, *list(flags))
     rest.pop("suspect", None)
-    dataset = open_source(source, path, **options.take(rest, "heights", "phase"))
+    dataset = open_for(source, path, place, **options.take(rest, "heights", "phase", "weibull"))
+    if "level" in dataset.dims and maps_only:
+        return dataset
     if "level" in dataset.dims and "percent" not in place:
         return select_columns(dataset, request(**place), **rest)
-    return at(dataset, request(**place))
+    if scales_with_height(dataset) and "lat" in place:
+        rest["altitude"] = site_heights(place, listed, rest.get("altitude"))
+    return dataset.itu.at(**place, **options.take(rest, "altitude", "method"))
+
+
+def exceedance_from(flags: dict[str, Any], *, whole_grid: bool) -> xr.Dataset:
+    months, percent, path = (flags.pop(name) for name in ("month", "percent", "path"))
+    place, listed = place_from(flags)
+    method: Any = flags.pop("method") or "maps"
+    if "lat" not in place and not whole_grid:
+        raise click.UsageError("Give --lat and --lon, or --sites; or -o FILE.nc for a map of the world.")
+    altitude, found = site_heights(place, listed, flags.pop("altitude")), []
+    for month in np.atleast_1d(months).tolist():
+        climate = open_dataset("surface-climate", path, month=month, weibull=method == "weibull")
+        where = place or {axis: climate[axis].reset_coords(drop=True) for axis in ("lat", "lon")}
+        shares = complete_percents(climate) if percent is None else percent
+        rays = (flags["frequency"], flags["elevation"], shares)
+        found.append(
+            exceeded_attenuation(where["lat"], where["lon"], *rays, altitude=altitude, method=method, climate=climate)
+        )
+    return found[0] if len(found) == 1 else xr.concat(found, "month", coords="minimal", compat="override", join="exact")
 
 
 def profile_from(flags: dict[str, Any], *, whole_grid: bool = False) -> xr.Dataset:
@@ -102,8 +147,12 @@ def attenuation_from(flags: dict[str, Any], *, whole_grid: bool) -> xr.Dataset:
         if not place and atmosphere.attrs.get("model") in MODELS:
             atmosphere = atmosphere.attrs["model"]  # The formulas themselves, rather than a grid of them.
     if site_altitude is not None and isinstance(atmosphere, xr.Dataset):
-        if "start" in settings:
+        if settings.get("start", "ground") != "ground":
             raise click.UsageError("Give the start either with --start or in the site list, not both.")
+        if "start" in settings:
+            settings["below"] = "extrapolate"
+            if site_altitude.isnull().any():
+                site_altitude = site_altitude.fillna(ground_of(atmosphere))
         settings["start"] = _starts(atmosphere, site_altitude, settings.get("below"))
     return _noting_doubts(slant_path(atmosphere, **settings, progress=True))
 

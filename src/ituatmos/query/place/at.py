@@ -2,21 +2,26 @@
 
 from collections.abc import Hashable
 
-import numpy as np
 import xarray as xr
 
 from ituatmos.core import arguments, schema
-from ituatmos.core.checks import as_floats
 from ituatmos.core.request import Request
-from ituatmos.query.place import stations
+from ituatmos.core.types import Interpolation
+from ituatmos.query.place import scaling, stations
+from ituatmos.query.place.absent_maps import require_maps
 from ituatmos.query.place.absent_times import report_absent_times
-from ituatmos.query.place.axes import Axis
-from ituatmos.query.place.sampling import Lookup, by_position, sample
+from ituatmos.query.place.axes import Axis, with_axis
+from ituatmos.query.place.sampling import Lookup, by_position, lookup_on, sample, where_nan
 
 
 def at(dataset: xr.Dataset, asked: Request, *, refuse_absent: bool = False) -> xr.Dataset:
     _check_applies(dataset, asked)
-    labels, method = dict(asked.values), asked.method
+    require_maps(dataset, asked)
+    if asked.has("altitude"):
+        at_places = scaling.at_altitude(dataset, asked)
+        rest = asked.without("lat", "lon", "altitude")
+        return at(at_places, rest) if rest.values else at_places
+    labels, method = dict(asked.values), asked.method or _usual_method(dataset)
     wanted = dict(labels)
     if "time" in wanted:
         _replace_time(dataset, wanted, labels, method)
@@ -26,12 +31,12 @@ def at(dataset: xr.Dataset, asked: Request, *, refuse_absent: bool = False) -> x
         del labels["station"]
     elif "lat" in wanted and stations.is_network(dataset):
         position, distance = stations.nearest(dataset, wanted.pop("lat"), wanted.pop("lon"), asked.max_distance)
-        lookups["station"] = Lookup(position, by_position, _where_nan(distance))
+        lookups["station"] = Lookup(position, by_position, where_nan(distance))
         labels = {name: label for name, label in labels.items() if name in (*wanted, "time")}
         labels["distance"] = distance
     for name, values in wanted.items():
-        dataset = _with_axis(dataset, name)
-        lookups[name] = _lookup(Axis(name, dataset.variables[name], method == "nearest"), values)
+        dataset = with_axis(dataset, name)
+        lookups[name] = lookup_on(Axis(name, dataset.variables[name], method), values)
     if "month" in labels:
         labels["month"] = labels["month"].copy(data=arguments.whole_if_possible(labels["month"].values))
 
@@ -46,6 +51,13 @@ def at(dataset: xr.Dataset, asked: Request, *, refuse_absent: bool = False) -> x
     found = arguments.with_stacked_indexes(xr.Dataset(data, coords, dataset.attrs), dataset)
     report_absent_times(dataset, found, asked, refuse_absent)
     return found
+
+
+def _usual_method(dataset: xr.Dataset) -> Interpolation:
+    cubic = dataset.data_vars and all(
+        a.attrs.get(schema.INTERPOLATION) == "bicubic" for a in dataset.data_vars.values()
+    )
+    return "bicubic" if cubic else "linear"
 
 
 def _check_applies(dataset: xr.Dataset, asked: Request) -> None:
@@ -68,25 +80,3 @@ def _replace_time(
         if name in dataset.variables:
             wanted[name] = xr.Variable(time.dims, position)
             labels[name] = schema.variable(name, time.dims, label)
-
-
-def _with_axis(dataset: xr.Dataset, name: str) -> xr.Dataset:
-    if name in dataset.coords and dataset.variables[name].ndim == 0:
-        return dataset.expand_dims(name)
-    if name not in dataset.coords or dataset.variables[name].dims != (name,):
-        dims = ", ".join(map(str, dataset.dims)) or "none"
-        raise ValueError(f"this dataset has no {name} axis to look along; its dimensions are: {dims}")
-    return dataset
-
-
-def _where_nan(values: xr.Variable) -> xr.Variable | None:
-    unknown = np.isnan(values.values)
-    return xr.Variable(values.dims, unknown) if unknown.any() else None
-
-
-def _lookup(axis: Axis, values: xr.Variable) -> Lookup:
-    unknown = _where_nan(values)
-    if unknown is not None:
-        values = xr.Variable(values.dims, np.where(unknown.values, axis.some_node, values.values))
-    axis.check(as_floats(values.values, axis.name).ravel())
-    return Lookup(values, axis.locate, unknown)

@@ -6,7 +6,8 @@ import numpy as np
 import xarray as xr
 
 from ituatmos.core import schema
-from ituatmos.core.types import Floats, Indices
+from ituatmos.core.types import Floats, Indices, Interpolation
+from ituatmos.standards.p1144 import bicubic
 
 _PERIODS = {"lon": 360.0, "hour": 24.0, "month": 12.0}
 _SNAP = 1e-9
@@ -14,35 +15,40 @@ _SNAP = 1e-9
 
 
 class Bracket(NamedTuple):
-    """The two nodes around each value, as (2, n), and the share of the second. Or one node, as (1, n)."""
+    """The nodes around each value and their weights, as (node, value). A single node needs no weight."""
 
     nodes: Indices
-    share: Floats | None = None
+    weights: Floats | None = None
 
     def of(self, points: slice | Indices) -> "Bracket":
         """For some of the points. A bracket of one value serves them all."""
         if self.nodes.shape[1] == 1:
             return self
-        nodes = self.nodes[:, points] if isinstance(points, slice) else self.nodes.take(points, axis=1)
-        return Bracket(nodes, None if self.share is None else self.share[points])
+
+        def picked(values: Any) -> Any:
+            return values[:, points] if isinstance(points, slice) else values.take(points, axis=1)
+
+        return Bracket(picked(self.nodes), None if self.weights is None else picked(self.weights))
 
 
 class Axis:
-    def __init__(self, name: str, coordinate: xr.Variable, nearest: bool = False) -> None:
-        self.name, self._nearest = name, nearest
+    def __init__(self, name: str, coordinate: xr.Variable, method: Interpolation = "linear") -> None:
+        self.name, self._nearest = name, method == "nearest"
+        self._cubic = method == "bicubic" and name in ("lat", "lon")
         self._period = _PERIODS.get(name)
         self._labels = np.asarray(coordinate.values, dtype=np.float64)
         if not self._labels.size or not np.isfinite(self._labels).all():
             raise ValueError(f"this dataset's {name} axis is empty or holds NaN")
         positions = self._scaled(self._labels)
         if self._period:
-            positions = positions.min() + np.round(positions - positions.min(), 10) % self._period
-        self._positions, self._order = np.unique(positions, return_index=True)
+            positions = positions - self._period * np.floor((positions - positions.min()) / self._period + 1e-12)
+        self._order = np.unique(np.round(positions, 9), return_index=True)[1]
+        self._positions = positions[self._order]
         if self._period:
             self._positions = np.append(self._positions, self._positions[0] + self._period)
             self._order = np.append(self._order, self._order[0])
         steps = np.diff(self._positions)
-        self._step = steps.mean() if steps.size and np.ptp(steps) < 1e-12 * steps[0] else None
+        self._step = steps.mean() if steps.size and np.ptp(steps) < 1e-11 * steps[0] else None
         self._holes = self._find_holes(steps, coordinate.attrs)
 
     def _scaled(self, values: Floats) -> Floats:
@@ -86,11 +92,16 @@ class Axis:
         between = share > 0
         if not between.any():
             return Bracket(self._order.take(cell)[None])
+        if self._cubic:
+            around = cell + bicubic.OFFSETS * between
+            if self._period:
+                around %= self._order.size - 1
+            return Bracket(self._order.take(around), bicubic.weights(share))
         # A neighbour without weight is replaced by the node itself, so that its NaN cannot spoil the sum.
         nodes = np.empty((2, cell.size), dtype=np.intp)
         self._order.take(cell, out=nodes[0], mode="clip")
         self._order.take(cell + between, out=nodes[1], mode="clip")
-        return Bracket(nodes, share)
+        return Bracket(nodes, np.array([1 - share, share]))
 
     def check(self, values: Floats) -> None:
         """Raise unless the axis covers every value. None may be NaN."""
@@ -106,6 +117,21 @@ class Axis:
             outside = (share > 0) & self._holes.take(cell, mode="clip")
             if outside.any():
                 raise self._outside(values[outside][0])
+        if self._cubic and (self._holes.any() or not self._period):
+            self._check_margin(values)
+
+    def _check_margin(self, values: Floats) -> None:
+        cell, share = self._place(values)
+        gaps = (
+            np.pad(self._holes, (1, 2), mode="wrap")
+            if self._period
+            else np.pad(self._holes, (1, 2), constant_values=True)
+        )
+        if (near := (share > 0) & (gaps[cell] | gaps[cell + 2])).any():
+            raise ValueError(
+                f"bicubic interpolation at {self.name} {values[near][0]:.6g} needs two nodes on each side, and this "
+                f'dataset covers {self._coverage()}. Take a larger part, or pass method="linear"'
+            )
 
     def _outside(self, value: float) -> ValueError:
         if self.name == "month" and value % 1:
@@ -127,3 +153,12 @@ class Axis:
     @property
     def some_node(self) -> float:
         return float(self._labels[0])
+
+
+def with_axis(dataset: xr.Dataset, name: str) -> xr.Dataset:
+    if name in dataset.coords and dataset.variables[name].ndim == 0:
+        return dataset.expand_dims(name)
+    if name not in dataset.coords or dataset.variables[name].dims != (name,):
+        dims = ", ".join(map(str, dataset.dims)) or "none"
+        raise ValueError(f"this dataset has no {name} axis to look along; its dimensions are: {dims}")
+    return dataset

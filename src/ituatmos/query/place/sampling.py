@@ -10,10 +10,11 @@ import numpy as np
 import xarray as xr
 from numpy.lib.stride_tricks import as_strided
 
+from ituatmos.core.checks import as_floats
 from ituatmos.core.schema import Origin, Quality
 from ituatmos.core.slabs import CACHE_BLOCK, blocks
 from ituatmos.core.types import Indices
-from ituatmos.query.place.axes import Bracket
+from ituatmos.query.place.axes import Axis, Bracket
 
 _SMALL_TABLE_BYTES = 2**25
 _ROWS_PER_BAND = 16
@@ -171,8 +172,8 @@ class Blend:
             return corners[0]
         if self._merge:
             return self._merge.reduce(np.nan_to_num(corners, nan=self.missing).astype(np.int8), axis=0)
-        pairs = (np.array([1 - bracket.share, bracket.share]) for bracket in brackets if bracket.share is not None)
-        return np.einsum("kn,kn...->n...", _outer(np.multiply, pairs), corners)
+        weights = (bracket.weights for bracket in brackets if bracket.weights is not None)
+        return np.einsum("kn,kn...->n...", _outer(np.multiply, weights), corners)
 
 
 class _Rows:
@@ -202,3 +203,16 @@ class _Rows:
 def _outer(combine: np.ufunc, parts: Iterable[Any]) -> Any:
     """Every combination of one row from each (row, point) array."""
     return functools.reduce(lambda a, b: combine(a[:, None], b).reshape(len(a) * len(b), -1), parts)
+
+
+def where_nan(values: xr.Variable) -> xr.Variable | None:
+    unknown = np.isnan(values.values)
+    return xr.Variable(values.dims, unknown) if unknown.any() else None
+
+
+def lookup_on(axis: Axis, values: xr.Variable) -> Lookup:
+    unknown = where_nan(values)
+    if unknown is not None:
+        values = xr.Variable(values.dims, np.where(unknown.values, axis.some_node, values.values))
+    axis.check(as_floats(values.values, axis.name).ravel())
+    return Lookup(values, axis.locate, unknown)

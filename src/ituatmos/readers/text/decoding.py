@@ -48,16 +48,16 @@ class Text:
                 return
 
 
-def read_text(path: Path) -> Text:
+def read_text(path: Path, limit: int = MAX_TEXT_BYTES) -> Text:
     if not path.exists():
         raise DataNotFoundError(f"{path} does not exist. Check the path.")
     size = path.stat().st_size
-    if size <= MAX_TEXT_BYTES:
+    if size <= limit:
         with path.open("rb") as file:
-            data = file.read(size or MAX_TEXT_BYTES + 1)  # A pipe has no size.
-    if size > MAX_TEXT_BYTES or len(data) > MAX_TEXT_BYTES:
+            data = file.read(size or limit + 1)  # A pipe has no size.
+    if size > limit or len(data) > limit:
         raise FormatError(
-            f"{path}: the file is larger than the limit of {MAX_TEXT_BYTES // 2**20} MiB for text files. "
+            f"{path}: the file is larger than the limit of {limit // 2**20} MiB for text files. "
             "Check that it is the file you meant."
         )
     content, guessed = _decode(path, data)

@@ -7,11 +7,11 @@ import numpy as np
 
 from ituatmos.core.types import Floats
 from ituatmos.readers.text import cells
-from ituatmos.readers.text.decoding import Text, read_text
+from ituatmos.readers.text.decoding import MAX_TEXT_BYTES, Text, read_text
 
 
-def read_matrix(path: Path) -> Floats:
-    text = read_text(path)
+def read_matrix(path: Path, limit: int = MAX_TEXT_BYTES) -> Floats:
+    text = read_text(path, limit)
     lines = text.lines()
     matrix = _read_plain([line for _, line in lines])
     return _read_tolerantly(text, lines) if matrix is None else matrix

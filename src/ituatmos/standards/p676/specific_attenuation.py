@@ -22,8 +22,9 @@ def _attenuation(
     frequency = within(frequency, "frequency", 1, 1000, "GHz")
     vapour = vapour_pressure_from_vapour_density(density, temperature)
     dry = within(hectopascals(pressure) - vapour, "pressure less vapour pressure", 0, np.inf, "hPa")
-    frequency, *air = np.broadcast_arrays(frequency, dry, vapour, kelvin(temperature))
-    return gas(frequency.reshape(1, -1), *(values.ravel() for values in air)).reshape(frequency.shape)
+    spread, *air = np.broadcast_arrays(frequency, dry, vapour, kelvin(temperature))
+    spectrum = frequency if frequency.size == 1 else spread
+    return gas(spectrum.reshape(1, -1), *(values.ravel() for values in air)).reshape(spread.shape)
 
 
 @elementwise

@@ -1,0 +1,1 @@
+"""ITU-R P.1144: interpolation in digital maps."""
