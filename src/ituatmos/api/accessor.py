@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import xarray as xr
 
-from ituatmos.api.ground import resolve_start, with_altitude
+from ituatmos.api.ground import resolve_height, with_altitude
 from ituatmos.core import arguments
 from ituatmos.core.request import request
 from ituatmos.core.types import (
@@ -150,7 +150,7 @@ class ItuAccessor:
         All count from `start` (km, or "ground"), by default the lowest level above the ground.
         The options are those of `to_altitude`.
         """
-        height, options = resolve_start(self._dataset, start, Continuation(reference, join, below, edition, suspect))
+        height, options = resolve_height(self._dataset, start, Continuation(reference, join, below, edition, suspect))
         return integrals.integrate(self._dataset, arguments.path_ends(height), options)
 
     def ducts(self, *, suspect: Suspect = "repair") -> xr.Dataset:

@@ -50,12 +50,12 @@ def with_altitude(asked: Request, altitude: Height, grid: xr.Dataset | None = No
     return dataclasses.replace(asked, values=values, given=(*asked.given, altitude))
 
 
-def resolve_start(
-    atmosphere: xr.Dataset | str, start: Height | None, options: Continuation
+def resolve_height(
+    atmosphere: xr.Dataset | str, height: Height | None, options: Continuation
 ) -> tuple[Numbers | None, Continuation]:
-    """The start as numbers, and the options with which it can be reached."""
-    if not is_ground(start):
-        return start, options
+    """An end of a path as numbers, and the options with which it can be reached."""
+    if not is_ground(height):
+        return height, options
     return ground_of(atmosphere), dataclasses.replace(options, below="extrapolate")
 
 

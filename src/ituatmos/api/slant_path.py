@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import xarray as xr
 
-from ituatmos.api.ground import resolve_start
+from ituatmos.api.ground import resolve_height
 from ituatmos.core import arguments
 from ituatmos.core.checks import check_choice
 from ituatmos.core.types import (
@@ -19,7 +19,7 @@ from ituatmos.core.types import (
     Suspect,
 )
 from ituatmos.query.column.continuation import Continuation
-from ituatmos.query.path.attenuation import trace
+from ituatmos.query.path.attenuation import Tracing, trace
 from ituatmos.standards.p835.annex1 import MODELS
 
 
@@ -29,7 +29,9 @@ def slant_path(
     elevation: Numbers,
     *,
     start: Height | None = None,
-    end: Numbers | None = None,
+    end: Height | None = None,
+    geometric: bool = False,
+    brightness: bool = False,
     method: PathMethod = "exact",
     reference: Reference | None = "auto",
     join: Join = "continuous",
@@ -38,20 +40,24 @@ def slant_path(
     suspect: Suspect = "repair",
     progress: bool = False,
 ) -> xr.Dataset:
-    """Gaseous attenuation (dB), bending (degrees) and excess path (m) by ITU-R P.676-13 Annex 1.
+    """Gaseous attenuation (dB), bending (degrees), excess path (m) and length (km) by ITU-R P.676-13 Annex 1.
 
-    `atmosphere` is any Dataset of profiles, or the name of a model of P.835 Annex 1. `frequency` is 1 to
-    1000 GHz and `elevation` the apparent one, 0 to 90°. `start` (km) defaults to each column's lowest level
-    and `end` to space. Lists become dimensions; a DataArray pairs with the columns along dimensions that
-    they share, so that each site can have its own elevation and start.
+    `atmosphere` is any Dataset of profiles, or the name of a model of P.835 Annex 1. `frequency` is 1 to 1000 GHz.
+    `elevation` is the apparent one, -90° to 90°; with `geometric=True` it is that of the straight line to a target
+    at `end`, or infinitely far. `start` and `end` are km above sea level, or "ground". By default the path runs from
+    each column's lowest level above the ground to space. Lists become dimensions; a DataArray pairs with the columns
+    along dimensions that they share, so that each site can have its own elevation and start.
 
-    `method="fast"` evaluates about a tenth of the layers; below 5° it is the same as "exact".
-    `reference`, `join`, `below` and `edition` are those of `itu.to_altitude`.
-    A ray that a duct traps gives NaN and a warning.
+    `brightness=True` adds the sky's brightness and mean radiating temperatures (K), for rays that end in space.
+    `method="fast"` evaluates about a tenth of the layers; under 5° it is the same as "exact".
+    `reference`, `join`, `below`, `edition` and `suspect` are those of `itu.to_altitude`.
+    A ray that meets the ground, is trapped in a duct, or cannot reach its end gives NaN and a warning.
     """
     check_choice("method", method, PathMethod)
     if not isinstance(atmosphere, xr.Dataset):
         check_choice("atmosphere, if not a Dataset,", atmosphere, MODELS)
-    height, options = resolve_start(atmosphere, start, Continuation(reference, join, below, edition, suspect))
-    link = arguments.link(frequency, elevation, arguments.path_ends(height, end))
-    return trace(atmosphere, link, options, method, progress)
+    options = Continuation(reference, join, below, edition, suspect)
+    first, options = resolve_height(atmosphere, start, options)
+    last, options = resolve_height(atmosphere, end, options)
+    link = arguments.link(frequency, elevation, arguments.path_ends(first, last))
+    return trace(atmosphere, link, options, Tracing(method, geometric, brightness, progress))

@@ -117,17 +117,19 @@ def altitudes(altitude: Numbers | None, low: float = -1, high: float = 100) -> L
 
 
 def path_ends(start: Numbers | None, end: Numbers | None = None) -> Labelled:
-    given = {name: value for name, value in (("start", start), ("end", end)) if value is not None}
-    ends = {name: labelled(name, value, kilometres(value, -0.5, 100, name), name) for name, value in given.items()}
-    if len(ends) == 2 and (ends["start"] >= ends["end"]).any():
-        raise ValueError("start must be lower than end")
+    given = {"start": (start, 100), "end": (end, np.inf)}
+    ends = {
+        name: labelled(name, value, kilometres(value, -0.5, highest, name), name)
+        for name, (value, highest) in given.items()
+        if value is not None
+    }
     return Labelled(ends, (start, end))
 
 
 def link(frequency: Numbers, elevation: Numbers, ends: Labelled) -> Labelled:
     """All that says which rays to follow."""
     values = {
-        "elevation": labelled("elevation", elevation, within(elevation, "elevation", 0, 90, "degrees"), "elevation"),
+        "elevation": labelled("elevation", elevation, within(elevation, "elevation", -90, 90, "degrees"), "elevation"),
         "frequency": labelled("frequency", frequency, within(frequency, "frequency", 1, 1000, "GHz"), "frequency"),
     }
     return Labelled(values | ends.values, (frequency, elevation, *ends.given))

@@ -143,6 +143,11 @@ QUANTITIES: dict[str, Quantity] = {
     "vapour_attenuation": _decibels("attenuation by water vapour"),
     "bending": Quantity("degree", "total bending of the ray", label="°"),
     "excess_path": Quantity("m", "excess path length"),
+    "path_length": Quantity("km", "length of the ray under 100 km of altitude"),
+    "apparent_elevation": Quantity("degree", "apparent elevation", label="°"),
+    "tangent_altitude": Quantity("km", "altitude at which a descending ray turns upward"),
+    "brightness_temperature": Quantity("K", "brightness temperature of the sky", "brightness_temperature"),
+    "mean_radiating_temperature": Quantity("K", "mean radiating temperature"),
     # The standard atmosphere
     "geopotential_height": Quantity("km", "geopotential height", "geopotential_height", "km′"),
     "density": Quantity("kg m-3", "density of dry air", "air_density", "kg/m³"),
@@ -238,6 +243,7 @@ _EXTRA_ATTRIBUTES: dict[str, dict[str, Any]] = {
         "comment": "Inferred from the hydrostatic equation. Under 1, the level's means hold fillers for the other "
         "ascents: true pressure = pressure / ascent_share. NaN where no share gives physical values."
     },
+    "brightness_temperature": {"units_metadata": "temperature: on_scale"},
     "origin": _flags("flag_values", Origin),
     "vapour_origin": _flags("flag_values", Origin),
     "quality": _flags("flag_masks", Quality),

@@ -126,9 +126,9 @@ def test_trapped_rays_are_nan_with_one_warning():
     [
         (("global", 0.5, 30), {}, "1 to 1000 GHz"),
         (("global", 30e9, 30), {}, "1 to 1000 GHz"),
-        (("global", 30, -1), {}, "0 to 90"),
+        (("global", 30, -91), {}, "-90 to 90"),
         (("global", 30, 30), {"start": -0.6}, "-0.5"),
-        (("global", 30, 30), {"start": 2, "end": 1}, "lower than end"),
+        (("global", 30, 30), {"end": 20, "brightness": True}, "ends in space"),
         (("global", 30, 30), {"method": "quick"}, "fast"),
         (("era15", 30, 30), {}, "Dataset"),
     ],

@@ -4,12 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ituatmos.core.types import Floats, Indices
+from ituatmos.core.types import Floats, Indices, Mask
 from ituatmos.query.column.between_levels import TOLERANCE
 from ituatmos.query.column.continuation import Columns, ModelColumns
 from ituatmos.standards import p453
-from ituatmos.standards.p676.layers import Layers, Points
-from ituatmos.standards.p835 import annex1
+from ituatmos.standards.p676.layers import TOP, Layers, Points
 
 
 class Air(NamedTuple):
@@ -20,26 +19,40 @@ class Air(NamedTuple):
     vapour_pressure: Floats
     refractivity: Floats
 
+    @property
+    def refractive_index(self) -> Floats:
+        return 1 + 1e-6 * self.refractivity
+
 
 class Paths:
-    """The columns of a block that have a path. Results for them go back into place through `spread`."""
+    """The paths of a block of columns. `rows` are those that lead upward, and `spread` puts their results in place."""
 
     def __init__(self, columns: Columns | ModelColumns, start: Floats | None, end: Floats | None) -> None:
-        self._columns = columns
+        self.columns = columns
         self.start = columns.default_start() if start is None else start[:, 0]
-        self._end = np.full_like(self.start, np.inf) if end is None else end[:, 0]
-        if (sunk := np.flatnonzero(self.start < columns.floor - TOLERANCE)).size:
+        self.end = np.full_like(self.start, np.inf) if end is None else end[:, 0]
+        self.check_has_air("start", np.arange(self.start.size), self.start)
+        self.rising = np.isfinite(columns.base) & (self.start < np.minimum(self.end, TOP))
+        self.rows: Indices = np.flatnonzero(self.rising)
+
+    def check_has_air(self, name: str, rows: Indices, heights: Floats) -> None:
+        if (sunk := np.flatnonzero(heights < self.columns.floor[rows] - TOLERANCE)).size:
             raise ValueError(
-                f"start {self.start[sunk[0]]:g} km is under the column's lowest level, "
-                f'{columns.base[sunk[0]]:.4g} km. Pass below="extrapolate" to continue the column downward'
+                f"{name} {heights[sunk[0]]:g} km is under the column's lowest level, "
+                f'{self.columns.base[rows[sunk[0]]]:.4g} km. Pass below="extrapolate" to continue the column downward'
             )
-        usable = np.isfinite(columns.base) & (self.start < np.minimum(self._end, annex1.HIGHEST))
-        self.rows: Indices = np.flatnonzero(usable)
 
     def air(self, rows: Indices, *, every_layer: bool) -> Air:
-        layers = Layers(self.start[rows], self._end[rows])
-        points = layers.middles() if every_layer else layers.quadrature(self._columns.joints(self.start)[rows])
-        pressure, temperature, density = self._columns.state(rows[points.path], points.altitude)
+        layers = Layers(self.start[rows], self.end[rows])
+        return self._at(
+            rows, layers.middles() if every_layer else layers.quadrature(self.columns.joints(self.start)[rows])
+        )
+
+    def air_between(self, rows: Indices, low: Floats, high: Floats, *, grazing: Mask | bool = False) -> Air:
+        return self._at(rows, Layers(low, high, grazing).middles())
+
+    def _at(self, rows: Indices, points: Points) -> Air:
+        pressure, temperature, density = self.columns.state(rows[points.path], points.altitude)
         vapour = p453.vapour_pressure_from_vapour_density(density, temperature)
         refractivity = p453.refractivity_from_vapour_pressure(vapour, temperature, pressure)
         return Air(points, pressure, temperature, density, vapour, refractivity)

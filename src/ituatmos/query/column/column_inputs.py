@@ -9,6 +9,7 @@ from ituatmos.core.types import Suspect
 from ituatmos.query.column.between_levels import TOLERANCE, rising
 from ituatmos.query.column.jobs import Arrays, Input, level_inputs, vertical_dim
 from ituatmos.query.column.repair import REPAIR_ATTRIBUTE, has_quality
+from ituatmos.standards.p835 import geopotential_height_from_altitude
 from ituatmos.standards.p835.ascent_share import BALANCE_TOLERANCE, not_hydrostatic
 
 
@@ -49,7 +50,9 @@ def balance_cautions(arrays: Arrays, suspect: Suspect) -> set[str]:
         return set()
     pressure = np.where(arrays.get("origin", Origin.DATA) == Origin.DATA, arrays["pressure"], np.nan)
     altitude, pressure, temperature = rising(arrays["altitude"], pressure, arrays["temperature"])
-    if not not_hydrostatic(pressure, altitude, temperature, arrays["balance_tolerance"]).any():
+    if not not_hydrostatic(
+        pressure, geopotential_height_from_altitude(altitude), temperature, arrays["balance_tolerance"]
+    ).any():
         return set()
     return {
         "Some columns are far from hydrostatic balance: their pressures, temperatures and heights disagree. They "

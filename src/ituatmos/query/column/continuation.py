@@ -81,6 +81,7 @@ class ModelColumns:
         self._model, self._edition = model, edition
         self.base = np.zeros(count)
         self.floor = np.full(count, annex1.LOWEST)
+        self.ground = self.base
         self.cautions: set[str] = set()
 
     def default_start(self) -> Floats:
@@ -124,6 +125,8 @@ class Columns:
             self._lost_its_bottom = np.isnan(lowest) & (self.base > altitude[:, 0])
         self.floor = np.full_like(self.base, -np.inf) if options.below == "extrapolate" else self.base
         """The lowest height that has values."""
+        self.ground = np.where(np.isnan(self.surface), self.base, np.maximum(self.surface, self.floor))
+        """Where a descending ray is stopped."""
         self.has_humidity = ~np.isnan(self._vapour.top) & ~_humidity_is_borrowed(arrays)
         """Whether the column has humidity of its own."""
         self._tops = np.stack([series.top for series in self._series])

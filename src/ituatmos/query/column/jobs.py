@@ -1,5 +1,6 @@
 """A job runs a NumPy kernel over every column of a Dataset: in bounded memory, or lazily on dask."""
 
+import itertools
 import math
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
@@ -162,8 +163,9 @@ def _run_now(job: Job, runner: _Runner, sizes: dict[Hashable, int], progress: bo
 
 
 def _warn_of(cautions: set[str]) -> None:
-    for caution in sorted(cautions):
-        warn(caution)
+    """Those with the same subject make one warning."""
+    for _, alike in itertools.groupby(sorted(cautions), key=lambda caution: caution.split()[:2]):
+        warn(" ".join(alike))
 
 
 def _read(variable: xr.Variable, cut: dict[Hashable, slice], core: Dims) -> Any:

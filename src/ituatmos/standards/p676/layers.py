@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ituatmos.core.types import Floats, Indices
+from ituatmos.core.types import Floats, Indices, Mask
 
+TOP = 100.0
 _GROWTH = 0.01
 _FIRST_THICKNESS = 1e-4
 _LAYERS_TO_SPACE = 922
@@ -23,6 +24,8 @@ class Points(NamedTuple):
     thickness: Floats
     first: Indices
     """The position of each path's first point."""
+    partner: Indices | None = None
+    """In a quadrature, the position of the other point of the same slab, or of the point itself if it is alone."""
 
     @property
     def last(self) -> Indices:
@@ -49,13 +52,14 @@ def _thickest_slab(altitude: Floats, start: Floats) -> Floats:
 
 
 class Layers:
-    """The layers from `start` to `end` (km) of each path. An infinite `end` is space."""
+    """The layers from `start` to `end` (km) of each path. An `end` above 100 km is space."""
 
-    def __init__(self, start: Floats, end: Floats) -> None:
-        whole = (start == 0) & np.isinf(end)
-        end = np.where(whole, _TOP_OF_LAST_LAYER, np.minimum(end, 100))
+    def __init__(self, start: Floats, end: Floats, grazing: Mask | bool = False) -> None:
+        """A `grazing` path starts with layers as thin as at sea level. The usual ones would lose 1.4 % at 9 km."""
+        whole = (start == 0) & (end > TOP)
+        end = np.where(whole, _TOP_OF_LAST_LAYER, np.minimum(end, TOP))
         # The layer index has no value below sea level, so such a span is counted as if it began at 0.
-        shift = np.minimum(start, 0)
+        shift = np.where(grazing, start, np.minimum(start, 0))
         lower, upper = (
             np.log1p((height - shift) * np.expm1(_GROWTH) / _FIRST_THICKNESS) / _GROWTH for height in (start, end)
         )
@@ -99,7 +103,8 @@ class Layers:
         slab, place, first = _spread(counts)
         altitude = ((base + top) / 2)[slab] + spread[slab] * (2 * place - 1)
         altitude = np.clip(altitude, self._middle(path, lowest)[slab], self._middle(path, past - 1)[slab])
-        return Points(path[slab], altitude, (thickness / counts)[slab], first[lowest == 0])
+        partner = first[slab] + counts[slab] - 1 - place
+        return Points(path[slab], altitude, (thickness / counts)[slab], first[lowest == 0], partner)
 
     def _slabs(self, joints: Floats) -> tuple[Indices, Indices, Indices]:
         """Runs of layers, as their path, their lowest layer and the layer past their highest."""

@@ -23,11 +23,11 @@ def _legs(points: Points, radius: Floats, index: Floats, elevation: Floats) -> t
     """r sin β and r cos β at each radius, from Snell's law: n r sin β is the same all along a ray."""
     base = points.altitude[points.first] - points.thickness[points.first] / 2
     launch, angle = index[points.first] * (EARTH_RADIUS + base), np.radians(elevation)
-    invariant, reach = (launch * np.cos(angle))[points.path], index * radius
-    # This is reach - invariant, in a form that keeps its digits at grazing angles.
+    constant, reach = (launch * np.cos(angle))[points.path], index * radius
+    # This is reach - constant, in a form that keeps its digits at grazing angles.
     margin = (reach - launch[points.path]) + (2 * launch * np.sin(angle / 2) ** 2)[points.path]
     with np.errstate(invalid="ignore"):
-        return invariant / index, np.sqrt(margin * (reach + invariant)) / index
+        return constant / index, np.sqrt(margin * (reach + constant)) / index
 
 
 def _between_neighbours(points: Points, steps: Floats) -> Floats:
@@ -60,3 +60,36 @@ def through_quadrature(points: Points, index: Floats, elevation: Floats) -> Ray:
     tangent = across / leg
     turns = -np.diff(np.log(index)) * (tangent[1:] + tangent[:-1]) / 2
     return Ray(points.thickness * radius / leg, _between_neighbours(points, turns))
+
+
+def follow(points: Points, index: Floats, elevation: Floats) -> Ray:
+    ray = (through_layers if points.partner is None else through_quadrature)(points, index, elevation)
+    return ray._replace(bending=ray.bending + 0 * points.total(ray.length))
+
+
+def invariant(points: Points, index: Floats, elevation: Floats) -> Floats:
+    """n r cos φ of the ray that leaves each path's base at `elevation` (degrees)."""
+    base = points.altitude[points.first] - points.thickness[points.first] / 2
+    return index[points.first] * (EARTH_RADIUS + base) * np.cos(np.radians(elevation))
+
+
+def elevation_at(reach: Floats, invariant: Floats) -> Floats:
+    """Degrees above the horizontal where n r is `reach`. NaN where the ray does not get."""
+    with np.errstate(invalid="ignore"):
+        return np.degrees(np.arccos(invariant / reach))
+
+
+def length_above(altitude: float, points: Points, invariant: Floats) -> Floats:
+    """Of the part of each ray that lies above an altitude at which it is already straight."""
+    last = points.last
+    top = np.maximum(points.altitude[last] + points.thickness[last] / 2, altitude)
+    with np.errstate(invalid="ignore"):
+        outer, inner = (np.sqrt((EARTH_RADIUS + height) ** 2 - invariant**2) for height in (top, altitude))
+    return np.where(top > altitude + 1e-6, outer - inner, 0)
+
+
+def angle_subtended(start: Floats, end: Floats, elevation: Floats) -> Floats:
+    """At the Earth's centre (degrees), by the straight line from `start` at `elevation` to where it meets `end`."""
+    arrival = elevation_at(EARTH_RADIUS + end, (EARTH_RADIUS + start) * np.cos(np.radians(elevation)))
+    angle = np.where(end < start, -arrival, arrival) - elevation
+    return np.where((end > start) | (elevation < 0), angle, np.nan)

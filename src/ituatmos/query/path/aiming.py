@@ -1,0 +1,74 @@
+"""The apparent elevation at which a refracted ray meets the target of a straight line."""
+
+import numpy as np
+
+from ituatmos.core.types import Floats, Indices, Mask
+from ituatmos.query.column.air_in_layers import Air, Paths
+from ituatmos.query.path.descent import descend
+from ituatmos.standards.p676 import rays
+
+_MOST_STEPS = 60
+_PRECISION = 1e-8
+_REFRACTION = (-1.0, 6.0)
+"""Degrees: no air turns a ray that gets through it by less or more."""
+
+
+def aim(paths: Paths, rows: Indices, geometric: Floats, *, every_layer: bool) -> tuple[Floats, Mask]:
+    """One elevation for each of `rows`, NaN where there is none; and whether the ground is what hides the target.
+
+    It is found by secants within a bracket. A ray that gets nowhere halves the bracket instead.
+    """
+    start, end = paths.start[rows], paths.end[rows]
+    wanted, landing = rays.angle_subtended(start, end, geometric), end < start
+    rising = np.flatnonzero(paths.rising[rows])
+    air = paths.air(rows[rising], every_layer=every_layer) if rising.size else None
+    on_ground = ~landing & (start <= paths.columns.ground[rows])
+    low = np.maximum(geometric + _REFRACTION[0], np.where(on_ground, 0, -90))
+    high = np.minimum(geometric + _REFRACTION[1], np.where(landing, 0, 90))
+    guess, before, missed_before = np.maximum(geometric, low), *np.full((2, rows.size), np.nan)
+    found, grounded = np.full(rows.size, np.nan), on_ground & (geometric < 0)
+    too_low, too_high = np.zeros((2, rows.size), dtype=bool)
+    open_ = np.isfinite(wanted) & (low <= high)
+
+    for _ in range(_MOST_STEPS):
+        if not open_.any():
+            break
+        angle = np.full(rows.size, np.nan)
+        if air is not None and (open_ & (guess >= 0)).any():
+            angle[rising] = _rising_angle(air, end[rising], np.maximum(guess[rising], 0))
+        if (falling := np.flatnonzero(open_ & (guess < 0))).size:
+            angle[falling], hidden = _falling_angle(paths, rows[falling], guess[falling])
+            grounded[falling] |= hidden
+        # Raising a ray shortens it, unless it ends under its start.
+        missed = np.where(landing, wanted - angle, angle - wanted)
+        lost = np.isnan(missed)
+        raise_it = np.where(lost, ~landing, missed > 0)
+        low, high = np.where(raise_it, guess, low), np.where(raise_it, high, guess)
+        too_low, too_high = np.where(raise_it, ~lost, too_low), np.where(raise_it, too_high, ~lost)
+        with np.errstate(invalid="ignore", divide="ignore"):
+            step = np.where(np.isnan(missed_before), missed, missed * (before - guess) / (missed - missed_before))
+        closed = high - low < _PRECISION
+        hit = (np.abs(missed) < 1e-13) | ((np.abs(step) < _PRECISION) & ~np.isnan(missed_before))
+        hit |= closed & too_low & too_high  # across a step in the number of layers
+        found = np.where(open_ & hit & ~lost, guess, found)
+        open_ &= ~hit & ~closed
+        before, missed_before = guess, missed
+        guess = np.where((guess + step > low) & (guess + step < high), guess + step, (low + high) / 2)
+    return found, grounded & np.isnan(found)
+
+
+def _rising_angle(air: Air, end: Floats, elevation: Floats) -> Floats:
+    """What the ray subtends at the Earth's centre."""
+    points, index = air.points, air.refractive_index
+    reach = index[points.last] * (rays.EARTH_RADIUS + end)
+    arrival = rays.elevation_at(reach, rays.invariant(points, index, elevation))
+    return arrival - elevation + np.degrees(rays.follow(points, index, elevation).bending)
+
+
+def _falling_angle(paths: Paths, rows: Indices, elevation: Floats) -> tuple[Floats, Mask]:
+    descent, angle = descend(paths, rows, elevation), np.full(rows.size, np.nan)
+    if leg := descent.down:
+        angle[leg.rays] = _rising_angle(leg.air, paths.start[rows[leg.rays]], leg.elevation)
+    if leg := descent.up:
+        angle[leg.rays] += _rising_angle(leg.air, paths.end[rows[leg.rays]], leg.elevation)
+    return angle, descent.grounded

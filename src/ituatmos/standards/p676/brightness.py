@@ -1,0 +1,43 @@
+"""What the air along a path emits, by P.676-13 Annex 1 §4. Arrays are (frequency, point)."""
+
+import numpy as np
+
+from ituatmos.core.types import Floats
+from ituatmos.standards.p676.layers import Points
+
+COSMIC_BACKGROUND = 2.73
+NEPERS_PER_DECIBEL = np.log(10) / 10
+
+
+def planck(frequency: Floats, temperature: Floats | float) -> Floats:
+    """The brightness temperature (K) of a black body."""
+    return 0.048 * frequency / np.expm1(0.048 * frequency / temperature)
+
+
+def emission(points: Points, source: Floats, loss: Floats, *, from_above: bool = False) -> Floats:
+    """What reaches each path's base, or its top, of the `source` at its points, each of which has a `loss` (dB)."""
+    depth = NEPERS_PER_DECIBEL * loss
+    absorbed = -np.expm1(-depth)
+    emitted = source * absorbed
+    if points.partner is not None:
+        emitted += _from_the_slope(points, source.take(points.partner, axis=1) - source, depth, absorbed)
+
+    # Path by path, so that one path's rounding or NaN does not reach the next.
+    place = np.arange(points.path.size) - points.first[points.path]
+    place = (points.last - points.first)[points.path] - place if from_above else place
+    width = place.max() + 2
+    cell, table = points.path * width + place, np.zeros((len(depth), points.first.size * width))
+    table[:, cell + 1] = depth
+    before = table.reshape(len(depth), -1, width).cumsum(axis=2).reshape(table.shape).take(cell, axis=1)
+    return points.total(emitted * np.exp(-before))
+
+
+def _from_the_slope(points: Points, to_partner: Floats, depth: Floats, absorbed: Floats) -> Floats:
+    """A point of a quadrature stands for half a slab, which may be opaque, so the source's slope across it matters.
+
+    The two points lie 1/√3 of the slab apart, each a little outside the middle of its half.
+    """
+    across = np.sign(points.partner - np.arange(points.path.size)) * np.sqrt(3) / 2  # type: ignore[operator]
+    # Where the half's radiation comes from, from 0 in its middle to -1/2 on its near side.
+    centre = np.where(depth > 1e-4, 1 / np.maximum(depth, 1e-4) - 1 / np.maximum(absorbed, 1e-5) + 0.5, -depth / 12)
+    return absorbed * to_partner * ((2 - np.sqrt(3)) / 4 + across * centre)
