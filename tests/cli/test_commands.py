@@ -208,3 +208,40 @@ class TestStatistics:
     def test_converting_a_month(self, run):
         run("convert surface-climate --month 3 --lat 0 1 --lon 0 1 -o march.nc")
         assert table(run, "point march.nc --lat 0.5 --lon 0.5 --percent 1 --altitude 0").temperature[0] == 310
+
+
+class TestStudies:
+    LINK = "attenuation NETWORK --frequency 30"
+
+    def test_each_site_has_its_own_look_angle_unless_one_is_given(self, run, tmp_path):
+        (tmp_path / "own.csv").write_text("name,lat,lon,look angle\na,52,1,90\nb,52,1,30°\n")
+        line = f"{self.LINK} --sites own.csv --month 1 --hour 0"
+        found = table(run, line)
+        assert (found.elevation.tolist(), found.attenuation[1]) == (
+            [90, 30],
+            approx(2 * found.attenuation[0], rel=3e-3),
+        )
+        assert table(run, line + " --elevation 10").elevation.tolist() == [10, 10]
+        assert "no look angle for =1+1" in run(f"{self.LINK} --sites sites.csv", status=2).stderr
+
+    def test_a_summary_is_that_of_the_rows(self, run):
+        line = f"{self.LINK} --station 3496 94002 --elevation 30 --brightness --geometric"
+        rows, summary = table(run, line).groupby("station"), table(run, line + " --summary").set_index("station")
+        for kind, figure in (("mean", "mean"), ("least", "min"), ("greatest", "max")):
+            for name in ("attenuation", "brightness_temperature"):
+                assert summary[f"{kind}_{name}"].tolist() == approx(rows[name].agg(figure).tolist())
+        assert summary[["worst_month", "worst_hour", "profiles"]].values.tolist() == [[12, 12, 24], [12, 0, 11]]
+
+    def test_delay(self, run):
+        assert table(run, "delay global").integrated_water_vapour[0] == approx(15, rel=1e-4)
+        assert table(run, "delay NETWORK --sites sites.csv --summary").start.tolist() == [0.7, 2]
+
+    def test_months_and_stations_by_name(self, run):
+        found = table(run, "delay NETWORK --station north --month jul September 1 --hour 0")
+        assert (found.station[0], found.month.tolist()) == ("03496", [7, 9, 1])
+        assert "03496 SYNTHETIC NORTH; 72001 SYNTHETIC WEST" in run("delay NETWORK --station synth", status=1).stderr
+        assert "no stations" in run("delay NETWORK --station denver", status=1).stderr
+
+    def test_point_minds_no_column_that_it_does_not_use(self, run, tmp_path):
+        (tmp_path / "odd.csv").write_text("name,lat,lon,elevation,alt,altitude\na,0,0,120,high,3\n")
+        assert run("point ducts --path ducts --sites odd.csv").stderr == ""

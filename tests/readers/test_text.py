@@ -286,3 +286,48 @@ def test_mutated_files_end_in_a_result_or_a_format_error(tmp_path, name, edits):
         assert (abs(result.lat) <= 90).all()
         for pressure in result.pressure.values.reshape(-1, result.sizes["level"]) if "pressure" in result else ():
             assert (np.diff(pressure[np.isfinite(pressure)]) < 0).all()
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "ID,Lat,Lon,Hgt_m\nA,51.405,7.012,620",
+        "name,lat,lon,elevation_m,min_elevation_angle_deg\nA,51.405,7.012,620,5",
+        "name;lat;lon;altitude_m\nA;51,405;7,012;620",
+        "name\tlat\tlon\taltitude_km\nA\t51,405\t7,012\t0,620",
+        'name,lat,lon,altitude_m\nA,"51,405","7,012",620',
+        "name;lat;lon;altitude_m\nA;51.405;7.012;620",
+        "name,lat,lon,altitude\nA,51.405,7.012,620 m",
+        "name,lat,lon,elevation\nA,51.405°,7.012°,0.62km",
+        "name,lat,lon,height\n,°N,deg,(m)\nA,51.405,7.012,620",
+        "name，lat，lon，海拔（米）\nA，５１．４０５，７．０１２，６２０",
+    ],
+)
+def test_each_of_these_means_620_m(tmp_path, text):
+    site = read(tmp_path, {"sites/sites.csv": text}).sel(site="A")
+    assert [site.lat, site.lon, site.altitude] == approx([51.405, 7.012, 0.62])
+
+
+@pytest.mark.parametrize("cell", ["-999", "−999", "-9999.0", "n/a", "-", ""])
+def test_an_absent_height(tmp_path, cell):
+    assert read(tmp_path, {"sites/sites.csv": f"lat,lon,alt_m\n1,2,{cell}"}).altitude.isnull().all()
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "unused", "altitude"),
+    [
+        ("Z", "620", "Z", np.nan),
+        ("cota (m)", "620", "cota", np.nan),
+        ("altitude_m,antenna height", "620,12", "antenna height", 0.62),
+        ("height_m,elevation_m", "12,620", "height_m", 0.62),
+    ],
+)
+def test_a_column_that_could_be_the_height_is_named(tmp_path, header, row, unused, altitude):
+    with pytest.warns(ia.DataWarning, match=f"'{unused}.* is not used"):
+        found = read(tmp_path, {"sites/sites.csv": f"lat,lon,frequency_GHz,{header}\n1,2,30,{row}"})
+    assert found.altitude.item() == approx(altitude, nan_ok=True)
+
+
+def test_three_decimals_in_the_index_are_no_thousands(tmp_path):
+    station = read(tmp_path, {"dat/dst_std_lst.csv": "3496;HEMSBY;UK;52,683;1,683;14"}).squeeze()
+    assert [station.lat, station.lon, station.surface_altitude] == [52.683, 1.683, 0.014]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -34,6 +34,7 @@ from ituatmos.query.place import at, subset
 from ituatmos.query.place.scaling import scales_with_height
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 
@@ -186,10 +187,15 @@ class ItuAccessor:
         """
         return pycraf.to_pycraf(self._dataset, Continuation(reference, join, below, edition, suspect))
 
-    def plot(self, variable: str | None = None, *, suspect: Suspect = "repair") -> Figure:
-        """The natural picture: profile panels, month by hour, a map, the stations, or a spectrum."""
+    def plot(
+        self, variable: str | None = None, *, ax: Axes | Sequence[Axes] | None = None, suspect: Suspect = "repair"
+    ) -> Figure:
+        """The natural picture: profile panels, month by hour, a map, the stations, or curves.
+
+        `ax` is your own Axes to draw in, or one for each panel. With fewer, the first variables are drawn.
+        """
         try:
-            from ituatmos.output import plots
+            from ituatmos.output.plots.choosing import plot
         except ModuleNotFoundError as error:
-            raise ImportError("Pictures need matplotlib: pip install matplotlib") from error
-        return plots.plot(self._dataset, variable, suspect)
+            raise ImportError("Pictures need matplotlib: pip install matplotlib basemap-data") from error
+        return plot(self._dataset, variable, suspect, ax)

@@ -11,6 +11,7 @@ import click
 
 from ituatmos.cli.attenuation import attenuation
 from ituatmos.cli.convert import convert
+from ituatmos.cli.delay import delay
 from ituatmos.cli.exceedance import exceedance
 from ituatmos.cli.fetch import fetch
 from ituatmos.cli.list import list_datasets
@@ -59,5 +60,5 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")
 
 
-for _command in (profile, point, attenuation, exceedance, plot, list_datasets, stations, fetch, verify, convert):
+for _command in (profile, point, attenuation, exceedance, delay, plot, list_datasets, stations, fetch, verify, convert):
     main.add_command(_command)

@@ -6,6 +6,7 @@ import click
 
 from ituatmos.cli.shared import options, selection
 from ituatmos.cli.shared.destination import Destination
+from ituatmos.output.summary import summarise
 
 
 @click.command(cls=options.Command)
@@ -14,8 +15,9 @@ from ituatmos.cli.shared.destination import Destination
 @options.paths(required=True)
 @options.continuation
 @options.reading
+@options.summary
 @options.table_output
-def attenuation(**flags: Any) -> None:
+def attenuation(summary: bool, **flags: Any) -> None:
     """Print the gaseous attenuation on a slant path (ITU-R P.676-13 Annex 1).
 
     Without a place: at every station, or (with -o FILE.nc) at every grid point.
@@ -25,4 +27,5 @@ def attenuation(**flags: Any) -> None:
     ituatmos attenuation global --frequency 28 --elevation 30
     """
     destination = Destination.from_flags(flags)
-    destination.send(selection.attenuation_from(flags, whole_grid=destination.form == "netcdf"))
+    result = selection.attenuation_from(flags, whole_grid=destination.form == "netcdf")
+    destination.send(summarise(result) if summary else result)

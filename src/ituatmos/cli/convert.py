@@ -15,7 +15,7 @@ from ituatmos.core.progress import note
 @click.argument("source")
 @options.several("--lat", metavar="SOUTH NORTH", help="Latitudes of a box.")
 @options.several("--lon", metavar="WEST EAST", help="Longitudes of a box, which may cross 0 or 180.")
-@options.several("--month", "--months", help="Month(s) to keep.")
+@options.months("Month(s) to keep.", "--months")
 @options.several("--hour", "--hours", help="Hour(s) to keep.")
 @options.percent
 @options.several("--stations", "--station", type=str, help="WMO code(s) to keep.")

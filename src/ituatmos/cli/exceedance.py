@@ -12,9 +12,9 @@ from ituatmos.cli.shared.destination import Destination
 @options.place
 @options.site_altitude
 @options.several("--frequency", required=True, help="GHz, 1 to 350: 30, or 20,30, or FIRST:LAST:STEP.")
-@options.several("--elevation", required=True, help="Elevation(s), 5 to 90 degrees.")
+@options.several("--elevation", help="Elevation(s), 5 to 90 degrees. [default: the site list's look angles]")
 @options.several("--percent", required=True, help="Percentage(s) of the time, 0.01 to 99.")
-@options.several("--month", help="Month(s), instead of the year.")
+@options.months("Month(s), instead of the year.")
 @click.option("--method", type=click.Choice(["maps", "weibull"]), help="Of the water vapour. [default: maps]")
 @click.option("--path", type=options.FILE, help="Folder or zip with surface-climate, instead of the cache.")
 @options.table_output

@@ -14,7 +14,7 @@ from ituatmos.core.types import Interpolation
 @click.argument("source")
 @options.place
 @options.percent
-@options.several("--month", help="Month(s), for maps that have them.")
+@options.months("Month(s), for maps that have them.")
 @options.site_altitude
 @options.weibull
 @click.option("--method", type=click.Choice(get_args(Interpolation)), help="[default: linear; the ground: bicubic]")

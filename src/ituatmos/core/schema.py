@@ -275,5 +275,7 @@ def flagged(dataset: xr.Dataset, flags: Quality) -> xr.Variable:
 
 def unit_label(name: str) -> str:
     """The unit for a table's heading or an axis."""
-    quantity = QUANTITIES.get(name, Quantity(None, name))
+    kind, _, summarised = name.partition("_")
+    summary = QUANTITIES.get(summarised) if kind in ("mean", "least", "greatest", "worst") else None
+    quantity = QUANTITIES.get(name) or summary or Quantity(None, name)
     return (quantity.units or "") if quantity.label is None else quantity.label

@@ -25,6 +25,8 @@ from ituatmos.core.types import (
 
 Decorator = Callable[[Any], Any]
 _MOST_VALUES = 1_000_000
+_MONTHS = ("january", "february", "march", "april", "may", "june", "july",
+           "august", "september", "october", "november", "december")  # fmt: skip
 
 
 class NumberList(click.ParamType):
@@ -48,14 +50,30 @@ class NumberList(click.ParamType):
         return np.round(first + step * np.arange(int((last - first) / step + 1e-9) + 1), 10).tolist()
 
 
-class Start(click.ParamType):
+class MonthList(NumberList):
+    name = "months"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> list[float]:
+        return super().convert(re.sub("[A-Za-z]{3,}", lambda word: _month_number(word[0]), str(value)), param, ctx)
+
+
+def _month_number(word: str) -> str:
+    """The word itself if it begins no month's name."""
+    numbers = (str(number) for number, name in enumerate(_MONTHS, 1) if len(word) > 2 and name.startswith(word.lower()))
+    return next(numbers, word)
+
+
+class Height(click.ParamType):
     name = "km|ground"
+
+    def __init__(self, usually_low: bool = True) -> None:
+        self._usually_low = usually_low
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float | str:
         if value == "ground":
             return value
         height = click.FLOAT.convert(value, param, ctx)
-        if 5 <= height <= 100:
+        if self._usually_low and 5 <= height <= 100:
             flag = param.opts[0] if param else "the height"
             note(f"Note: {flag} {height:g} is {height:g} km above sea level, not metres above the ground.")
         return height
@@ -71,13 +89,19 @@ def several(*names: str, help: str, type: Any = None, **settings: Any) -> Decora
     return click.option(*names, type=type or NumberList(), multiple=True, callback=_joined, help=help, **settings)
 
 
+def months(help: str, *more_names: str) -> Decorator:
+    return several("--month", *more_names, type=MonthList(), help=help)
+
+
 class Command(click.Command):
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         """Read `--frequency 20 30` as `--frequency 20,30`."""
         lists = {flag for param in self.params if param.multiple for flag in param.opts}
         merged: list[str] = []
         for word in args:
-            if len(merged) > 1 and merged[-2] in lists and re.fullmatch(r"-?[0-9.][0-9.,:e+-]*", word):
+            flag = merged[-2] if len(merged) > 1 else ""
+            number = _month_number(word) if flag.startswith("--month") else word
+            if flag in lists and re.fullmatch(r"-?[0-9.][0-9.,:e+-]*", number):
                 merged[-1] = f"{merged[-1].rstrip(',')},{word}"
             else:
                 merged.append(word)
@@ -104,7 +128,7 @@ overwrite = click.option("--overwrite", "--force", is_flag=True, help="Replace t
 percent = several("--percent", help="Percentage(s) of the time, for maps that have them.")
 altitude = several("--altitude", help="Heights (km): 2, or 1,2,5, or FIRST:LAST:STEP. [default: 0 to 100]")
 site_altitude = click.option(
-    "--altitude", type=Start(), help="The site's km above sea level, or `ground`. [default: the list's, or the ground]"
+    "--altitude", type=Height(), help="The site's km above sea level, or `ground`. [default: the list's, or the ground]"
 )
 weibull = click.option("--weibull", is_flag=True, default=None, help="surface-climate: the Weibull maps too.")
 
@@ -120,14 +144,14 @@ reading = _group(
 place = _group(
     click.option("--lat", type=float, help="Latitude, degrees north."),
     click.option("--lon", type=float, help="Longitude, degrees east."),
-    click.option("--sites", type=FILE, help="CSV file of sites: name, latitude, longitude, optional altitude."),
+    click.option("--sites", type=FILE, help="CSV of sites: name, lat, lon; optional altitude and look angle."),
 )
 
 column = _group(
     place,
-    several("--station", type=str, help="WMO code(s) of stations, instead of a place."),
+    several("--station", type=str, help="WMO code(s) or name(s) of stations, instead of a place."),
     click.option("--max-distance", type=float, help="Refuse a nearest station further away than this (km)."),
-    several("--month", help="Month(s), 1 to 12. [default: all]"),
+    months("Month(s): 1 to 12, or names. [default: all]"),
     several("--hour", help="Hour(s), UTC. [default: the dataset's own]"),
     several("--time", type=str, help="Time(s) such as 2026-07-15T12:00, instead of month and hour."),
     _choice("--season", Season, "reference: the season, instead of a month."),
@@ -143,21 +167,24 @@ continuation = _group(
 )
 
 start = click.option(
-    "--start", type=Start(), help="Where to start: km above sea level, or `ground`. [default: the lowest level]"
+    "--start", type=Height(), help="Where to start: km above sea level, or `ground`. [default: the lowest level]"
 )
-PATHS = ("frequency", "elevation", "start", "end", "method")
+PATHS = ("frequency", "elevation", "start", "end", "method", "geometric", "brightness")
 
 
 def paths(required: bool) -> Decorator:
     return _group(
         several("--frequency", required=required, help="GHz: 30, or 20,30, or FIRST:LAST:STEP."),
-        several("--elevation", required=required, help="Apparent elevation(s), degrees."),
+        several("--elevation", help="Elevation(s), degrees. [default: the site list's look angles]"),
+        click.option("--geometric", is_flag=True, default=None, help="Elevations are of the straight line to --end."),
+        click.option("--brightness", is_flag=True, default=None, help="Add the sky's noise temperature."),
         start,
-        click.option("--end", type=float, help="Where the path ends (km). [default: space]"),
+        click.option("--end", type=Height(usually_low=False), help="Where to end: km, or `ground`. [default: space]"),
         _choice("--method", PathMethod, "[default: exact]"),
     )
 
 
+summary = click.option("--summary", is_flag=True, help="The mean, least and greatest over months and hours.")
 table_output = _group(
     click.option("--format", "form", type=click.Choice(["table", "csv", "json"]), help="[default: table]"),
     click.option("-o", "--output", type=FILE, help="Write to a .csv, .json, .txt or .nc file."),

@@ -26,22 +26,33 @@ from ituatmos.readers.site_list import read_sites
 from ituatmos.standards.p835.annex1 import MODELS
 
 
-def place_from(flags: dict[str, Any]) -> tuple[dict[str, Any], xr.DataArray | None]:
-    """The arguments for `at`, where every list is a dimension of its own; and the sites' altitudes, if any."""
+def place_from(flags: dict[str, Any], *, altitude: bool = True) -> tuple[dict[str, Any], xr.DataArray | None]:
+    """The arguments for `at`, where every list is a dimension of its own; and the sites' altitudes, if any.
+
+    A command that has a frequency and no elevation gets the site list's.
+    """
     place = options.take(flags, "lat", "lon", "station", "month", "hour", "time", "percent", "max_distance")
     for name, values in place.items():
         if isinstance(values, list):
             place[name] = xr.DataArray(arguments.utc_times(values) if name == "time" else values, dims=name)
-    path = flags.pop("sites")
+    path, needs_angles = flags.pop("sites"), flags.get("frequency") is not None and flags["elevation"] is None
     if path is None:
+        if needs_angles:
+            raise click.UsageError("Give --elevation, or --sites with a column elevation_deg.")
         if ("lat" in place) != ("lon" in place) and flags.get("source") != "reference":
             raise click.UsageError("Give both --lat and --lon.")
         return place, None
     if place.keys() & {"lat", "lon", "station"}:
         raise click.UsageError("Give either --sites, or --lat and --lon, or --station.")
-    sites = read_sites(path)
-    altitude = sites["altitude"] if sites["altitude"].notnull().any() else None
-    return place | {"lat": sites["lat"], "lon": sites["lon"]}, altitude
+    sites = read_sites(path, altitude=altitude, elevation=needs_angles)
+    if needs_angles:
+        if (lacking := sites["site"].values[sites["elevation"].isnull().values]).size:
+            raise click.UsageError(
+                f"{path} has no look angle for {lacking[0]}. Add elevation_deg, or give --elevation."
+            )
+        flags["elevation"] = sites["elevation"]
+    heights = sites["altitude"] if sites["altitude"].notnull().any() else None
+    return place | {"lat": sites["lat"], "lon": sites["lon"]}, heights
 
 
 def _require_place(source: str, place: dict[str, Any], dataset: xr.Dataset) -> None:
@@ -51,7 +62,7 @@ def _require_place(source: str, place: dict[str, Any], dataset: xr.Dataset) -> N
 
 def open_for(source: str, path: Path | None, place: dict[str, Any], **reading: Any) -> xr.Dataset:
     """Where each month is a dataset of its own, --month chooses that, and is taken out of `place`."""
-    if source in entries() and entries()[source].parts and "month" in place:
+    if source in entries() and entries()[source].parts and place.get("month") is not None:
         reading["month"] = place.pop("month")
         if np.ndim(reading["month"]):
             raise click.UsageError(f"Each month of {source} is a set of maps of its own. Give one --month.")
@@ -69,11 +80,10 @@ def site_heights(place: dict[str, Any], listed: xr.DataArray | None, given: Any)
 
 def values_from(flags: dict[str, Any], *, maps_only: bool = False) -> xr.Dataset:
     """Any source as it is, at the place and time asked for."""
-    place, listed = place_from(flags)
-    source, path = flags.pop("source"), flags.pop("path")
-    rest = options.take(flags, *list(flags))
-    rest.pop("suspect", None)
-    dataset = open_for(source, path, place, **options.take(rest, "heights", "phase", "weibull"))
+    reading = options.take(flags, "heights", "phase", "weibull")
+    dataset = open_for(flags.pop("source"), flags.pop("path"), flags, **reading)
+    place, listed = place_from(flags, altitude=scales_with_height(dataset))
+    rest = options.take(flags, "altitude", "method", "errors")
     if "level" in dataset.dims and maps_only:
         return dataset
     if "level" in dataset.dims and "percent" not in place:
@@ -133,28 +143,50 @@ def _above_ground(result: xr.Dataset, ground: xr.DataArray) -> xr.Dataset:
 
 
 def attenuation_from(flags: dict[str, Any], *, whole_grid: bool) -> xr.Dataset:
+    formula = flags["source"] in FORMULA_SOURCES
+    air, settings = _air_from(flags, whole_grid)
+    # A model's formulas themselves, rather than a grid of them.
+    plain_model = formula and air.attrs.get("model") in MODELS and set(air.variables).isdisjoint(("lat", "month"))
+    return _noting_doubts(slant_path(air.attrs["model"] if plain_model else air, **settings, progress=True))
+
+
+def delay_from(flags: dict[str, Any], *, whole_grid: bool) -> xr.Dataset:
+    air, settings = _air_from(flags, whole_grid)
+    return _noting_doubts(air.itu.integrate(**settings).assign_attrs(title="Zenith delays and water vapour"))
+
+
+def _air_from(flags: dict[str, Any], whole_grid: bool) -> tuple[xr.Dataset, dict[str, Any]]:
+    """The columns, and the arguments of the query on them."""
     place, site_altitude = place_from(flags)
     source, path = flags.pop("source"), flags.pop("path")
     settings = options.take(flags, *options.PATHS, "suspect", *options.CONTINUATION)
     rest = options.take(flags, *list(flags))
-    atmosphere: xr.Dataset | str
-    if source not in FORMULA_SOURCES:
-        atmosphere = select_columns(source, request(**place), path, **rest)
-        if not whole_grid:
-            _require_place(source, place, atmosphere)
+    if source in FORMULA_SOURCES:
+        air = profile(source, path=path, **place, **rest, edition=settings.get("edition", 6))
     else:
-        atmosphere = profile(source, path=path, **place, **rest, edition=settings.get("edition", 6))
-        if not place and atmosphere.attrs.get("model") in MODELS:
-            atmosphere = atmosphere.attrs["model"]  # The formulas themselves, rather than a grid of them.
-    if site_altitude is not None and isinstance(atmosphere, xr.Dataset):
+        air = select_columns(source, request(**place), path, **rest)
+        if not whole_grid:
+            _require_place(source, place, air)
+    if site_altitude is not None:
         if settings.get("start", "ground") != "ground":
             raise click.UsageError("Give the start either with --start or in the site list, not both.")
         if "start" in settings:
             settings["below"] = "extrapolate"
             if site_altitude.isnull().any():
-                site_altitude = site_altitude.fillna(ground_of(atmosphere))
-        settings["start"] = _starts(atmosphere, site_altitude, settings.get("below"))
-    return _noting_doubts(slant_path(atmosphere, **settings, progress=True))
+                site_altitude = site_altitude.fillna(_ground(air, place))
+        settings["start"] = _starts(air, site_altitude, settings.get("below"))
+    elif settings.get("start") == "ground" and "lon" in place and "lon" not in air.variables:
+        settings |= {"start": _ground(air, place), "below": "extrapolate"}
+    return air, settings
+
+
+def _ground(air: xr.Dataset, place: dict[str, Any]) -> xr.DataArray:
+    """Annex 1 keeps no longitude, so its ground is found from the place itself."""
+    return (
+        ground_of(air)
+        if "lon" in air.variables
+        else ground_altitude(place["lat"], place["lon"]).reset_coords(drop=True)
+    )
 
 
 def _starts(columns: xr.Dataset, altitude: xr.DataArray, below: str | None) -> xr.DataArray:

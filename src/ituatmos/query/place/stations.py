@@ -30,11 +30,27 @@ def positions_of(dataset: xr.Dataset, codes: Any) -> Indices:
     if "station" not in dataset.dims:
         raise ValueError("this dataset has no stations to choose from; give lat and lon")
     known = {str(code): position for position, code in enumerate(dataset["station"].values)}
-    wanted = [str(code) if str(code) in known else station_code(code) for code in np.ravel(codes)]
+    wanted = [str(code) if str(code) in known else _code_of(dataset, str(code)) for code in np.ravel(codes)]
     if absent := [code for code in wanted if code not in known]:
         have = ", ".join(known) if len(known) <= 10 else f"{len(known)} others; `ituatmos stations` lists them"
         raise ValueError(f"station {absent[0]} is not in this dataset, which has {have}")
     return np.array([known[code] for code in wanted], dtype=np.intp).reshape(np.shape(codes))
+
+
+def _code_of(dataset: xr.Dataset, text: str) -> str:
+    """Of a code however written, or of the one station that has these words in its name."""
+    if "name" not in dataset.coords or not any(map(str.isalpha, text)):
+        return station_code(text)
+    names = dict(zip(map(str, dataset["station"].values), map(str, dataset["name"].values), strict=True))
+    matches = {code: name for code, name in names.items() if name.casefold() == text.casefold()}
+    matches = matches or {code: name for code, name in names.items() if text.casefold() in name.casefold()}
+    if len(matches) != 1:
+        found = "; ".join(f"{code} {name}" for code, name in matches.items())
+        advice = (
+            f"{found}. Give one by its WMO code" if matches else "`ituatmos stations` lists them with their WMO codes"
+        )
+        raise ValueError(f"{len(matches) or 'no'} stations have {text!r} in their name: {advice}")
+    return next(iter(matches))
 
 
 def by_code(dataset: xr.Dataset, codes: xr.Variable) -> xr.Variable:

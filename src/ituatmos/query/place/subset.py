@@ -6,7 +6,6 @@ import numpy as np
 import xarray as xr
 
 from ituatmos.core.checks import as_floats, latitudes
-from ituatmos.core.station_codes import station_codes
 from ituatmos.query.place.stations import BOX_ATTRIBUTE, inside_box, is_network, positions_of
 
 
@@ -21,7 +20,8 @@ def subset(
     stations: Any = None,
 ) -> xr.Dataset:
     if stations is not None:
-        dataset = dataset.isel(station=positions_of(dataset, station_codes(stations)))
+        listed = list(stations) if isinstance(stations, set) else stations
+        dataset = dataset.isel(station=list(dict.fromkeys(positions_of(dataset, np.ravel(listed)))))
     if lat is not None or lon is not None:
         south, north = (-90.0, 90.0) if lat is None else _pair(latitudes(lat), "lat=(south, north)")
         if south > north:

@@ -37,11 +37,12 @@ def read_index(path: Path) -> dict[str, Station]:
     text = read_text(path)
     in_minutes = path.suffix.lower() == ".txt"
     rows, unit = (_listed_rows(text), "m") if in_minutes else _csv_rows(text)
-    mark = cells.decimal_mark(row.get(field, "") for _, row in rows for field in ("lat", "lon"))
+    angles = (row.get(field, "") for _, row in rows for field in ("lat", "lon"))
+    mark = cells.angles_decimal_mark(angles, (row.get("altitude", "") for _, row in rows), ".")
     stations: dict[str, Station] = {}
     for line, row in rows:
         try:
-            code, station = station_code(row.get("code", "")), _station(row, mark, unit, in_minutes)
+            code, station = station_code(cells.plain(row.get("code", ""))), _station(row, mark, unit, in_minutes)
         except ValueError as error:
             raise text.error(line, f"{error}. Correct the row.") from None
         if stations.setdefault(code, station)[2:] != station[2:]:
@@ -53,7 +54,10 @@ def read_index(path: Path) -> dict[str, Station]:
 
 
 def _station(row: dict[str, str], mark: str, unit: str, in_minutes: bool) -> Station:
-    lat, lon, altitude = (cells.to_number(row.get(field, ""), mark) for field in ("lat", "lon", "altitude"))
+    limits = {"lat": 90, "lon": 360, "altitude": 9 * tables.UNITS_PER_KM[unit]}
+    lat, lon, altitude = (
+        cells.to_number_within(row.get(field, ""), mark, -most, most) for field, most in limits.items()
+    )
     if in_minutes:
         lat, lon = _from_degrees_and_minutes(lat), _from_degrees_and_minutes(lon)
     altitude /= tables.UNITS_PER_KM[unit]
@@ -99,9 +103,9 @@ def _csv_rows(text: Text) -> tuple[_Rows, str]:
     table = tables.find_table(text)
     order, unit = list(range(6)), "m"
     if table:
-        columns = {"altitude": table.columns.get("elevation")} | table.columns
-        order = [place if columns.get(field) is None else columns[field] or 0 for place, field in enumerate(_FIELDS)]
-        unit = table.units.get("altitude", "m")
+        named = [table.columns(field, *("height", "elevation") * (field == "altitude")) for field in _FIELDS]
+        order = [found[0] if found else place for place, found in enumerate(named)]
+        unit = next((stated for place in named[-1][:1] if (stated := table.units[place]) in tables.UNITS_PER_KM), "m")
         if len(set(order)) < len(order):
             raise text.error(table.header_line, f"expected the columns {', '.join(_FIELDS)}. Name each of them.")
     width = max(6, len(table.header)) if table and table.delimiter != " " else 6

@@ -3,18 +3,20 @@
 import csv
 import itertools
 import re
+from collections import Counter
 from collections.abc import Iterable
 
 DELIMITERS = (";", "\t", "|", ",")
 
 _TYPOGRAPHY = str.maketrans(dict.fromkeys("‐‑‒–—−", "-") | dict.fromkeys("\xa0\u2007\u2009\u202f\u3000", " "))
+_TYPOGRAPHY |= {ord(mark) + 0xFEE0: mark for mark in "0123456789.,+-eE"}  # full-width forms
 _EXPONENT = r"(?:[eEdD][+-]?[0-9]{1,3})?"
 _PLAIN = re.compile(rf"[+-]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+){_EXPONENT}|(?i:nan)")
 _GROUPED = re.compile(r"([+-]?[1-9][0-9]{0,2}([ .,'’])[0-9]{3}(?:\2[0-9]{3})*)(?:(?!\2)[.,]([0-9]*))?")
 
 
 def plain(text: str) -> str:
-    """With typographic dashes and blanks as ASCII. For numbers only: names keep their spelling."""
+    """With typographic marks and full-width digits as ASCII. For numbers only: names keep their spelling."""
     return text if text.isascii() else text.translate(_TYPOGRAPHY)
 
 
@@ -87,3 +89,19 @@ def to_number(cell: str, mark: str) -> float:
     if value in (float("inf"), float("-inf")):
         raise ValueError(f"{cell[:30]!r} is too large a number")
     return value
+
+
+def to_number_within(cell: str, mark: str, low: float, high: float) -> float:
+    """As `to_number`, but where a separator may mark decimals or thousands, the range decides if it can."""
+    grouped = _GROUPED.fullmatch(cell := plain(cell))
+    if grouped and _PLAIN.fullmatch(cell):
+        readings = [float(cell.replace(grouped[2], separator)) for separator in (".", "")]
+        if len(possible := [value for value in readings if low <= value <= high]) == 1:
+            return possible[0]
+    return to_number(cell, mark)
+
+
+def angles_decimal_mark(angles: Iterable[str], others: Iterable[str], default: str) -> str:
+    """No latitude or longitude has thousands, so any mark in one is a decimal mark."""
+    marks = Counter(mark for cell in map(plain, angles) if is_number(cell) for mark in ".," if mark in cell)
+    return marks.most_common(1)[0][0] if marks else decimal_mark(others, default)

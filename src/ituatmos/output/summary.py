@@ -1,0 +1,34 @@
+"""A result's mean, least and greatest over its months and hours, or its times."""
+
+import numpy as np
+import xarray as xr
+
+from ituatmos.core import schema
+
+_SUMMARISED = ("attenuation", "zenith_total_delay", "brightness_temperature", "integrated_water_vapour")
+
+
+def summarise(result: xr.Dataset) -> xr.Dataset:
+    """`worst_month` and the like say when the first quantity is greatest."""
+    when = [dim for dim in ("month", "hour", "time") if dim in result.dims]
+    if not when:
+        raise ValueError("a summary is over months, hours or times, and this result has only one. Leave them open")
+    names, result = [name for name in _SUMMARISED if name in result], result.compute()
+    data = {}
+    for name in names:
+        values = result[name].variable
+        figures = {"mean": values.mean(when), "least": values.min(when), "greatest": values.max(when)}
+        for kind, figure in figures.items():
+            attrs = {"long_name": f"{kind} {values.attrs['long_name']}", "units": values.attrs["units"]}
+            data[f"{kind}_{name}"] = xr.Variable(figure.dims, figure.data, attrs)
+    main = result[names[0]].variable
+    count, places = main.count(when), main.fillna(-np.inf).argmax(when)
+    for dim in when:
+        label = result[dim].variable.to_base_variable()[places[dim]].where(count > 0)
+        data[f"worst_{dim}"] = xr.Variable(label.dims, label.data, {"long_name": f"{dim} of the greatest {names[0]}"})
+    data["profiles"] = xr.Variable(count.dims, count.data, {"long_name": "profiles in the summary"})
+    coords = {name: coord.variable for name, coord in result.coords.items() if set(when).isdisjoint(coord.dims)}
+    if "start" in result.coords and "start" not in coords:
+        start = result["start"].variable.min([dim for dim in when if dim in result["start"].dims])
+        coords["start"] = schema.variable("start", start.dims, start.data)
+    return xr.Dataset(data, coords, result.attrs)
