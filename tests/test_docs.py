@@ -1,5 +1,6 @@
 """The manual's examples run, with SYNTHETIC files in the place of ERA15; its links and names are real."""
 
+import calendar
 import inspect
 import re
 import shlex
@@ -33,6 +34,8 @@ def run_page(request, cache_dir, synthetic_era15_dir, tmp_path, monkeypatch, pee
         if re.search(r"\b(dst-std|esanwet|nwet|gradient)\b(?!-)|exceed|approximate_att|ground", code):
             request.getfixturevalue("real_cache")
         monkeypatch.chdir(tmp_path)
+        for file, content in re.findall(r"^```csv (.*?)\n(.*?)^```", TEXTS[name], re.M | re.S):
+            (tmp_path / file).write_text(content)
         namespace = {}
         for language, block in EXAMPLES[name]:
             if language == "python":
@@ -52,10 +55,14 @@ def test_examples(run_page, name):
 
 
 def test_the_worked_study(run_page, tmp_path):
-    namespace = run_page("attenuation.md")
-    table = pd.read_csv(tmp_path / "study.csv")
-    assert len(table) == table.attenuation.count() == 3 * 12 * 2 * 2
-    assert namespace["study"].attenuation.mean("hour").idxmax("month").isin([7, 8]).all()
+    run_page("attenuation.md")
+    table = pd.read_csv(tmp_path / "means.csv").merge(pd.read_csv(tmp_path / "exceeded.csv"), on=["site", "frequency"])
+    assert len(table) == 6
+    for row in table.itertuples():
+        worst = f"{row.greatest_attenuation:.2f} ({calendar.month_abbr[int(row.worst_month)]})"
+        noise = f"{row.mean_brightness_temperature:.0f} | {row.greatest_brightness_temperature:.0f}"
+        line = f"| {row.site} | {row.frequency:g} | {row.mean_attenuation:.2f} | {worst} | {row.attenuation:.2f} | {noise} |"
+        assert line in TEXTS["attenuation.md"]
     assert (tmp_path / "study.png").read_bytes().startswith(b"\x89PNG")
 
 
