@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 import xarray as xr
 from numpy.testing import assert_allclose
@@ -63,3 +64,106 @@ class TestSounding:
     def test_mistakes_are_named(self, change, message):
         with pytest.raises(ValueError, match=message):
             ia.sounding(**COLUMN | change)
+
+
+CLEAN = {
+    "pressure": [1000, 850, 700, 500],
+    "altitude": [0.1, 1.47, 3.03, 5.6],
+    "temperature": [288, 280, 271, 254],
+    "dewpoint": [283, 273, 262, 243],
+}
+NAN = np.nan
+
+
+def with_row(place, *row):
+    return {name: np.insert(np.array(CLEAN[name], float), place, new) for name, new in zip(CLEAN, row, strict=True)}
+
+
+class TestArchives:
+    @pytest.mark.parametrize(
+        ("rows", "counted"),
+        [
+            (with_row(2, 850, 1.47, 280.2, 273), "1 row.* repeated pressure"),
+            (with_row(1, 850, 1.47, NAN, NAN), "1 row.* repeated pressure"),
+            (with_row(2, 849, 1.46, NAN, NAN), "1 row.* altitude"),
+            (with_row(2, 849, 1.47, 280, 273), "1 row.* repeated altitude"),
+            (with_row(3, 9999.9, 0.2, -9999, -999), "3 fill.*1 row"),
+            (with_row(3, 870, 1.3, 281, 274), "1 row.* disordered pressure"),
+            (with_row(0, 1020, -0.07, NAN, NAN), "1 row.* under the ground"),
+        ],
+    )
+    def test_a_quirk_is_mended_with_one_warning_or_refused(self, rows, counted):
+        with pytest.warns(ia.DataWarning, match=counted) as warned:
+            xr.testing.assert_equal(ia.sounding(**rows), ia.sounding(**CLEAN))
+        assert len(warned) == 1
+        with pytest.raises(ValueError, match=counted):
+            ia.sounding(**rows, errors="raise")
+
+    def test_a_dewpoint_a_little_high_is_saturation(self):
+        with pytest.warns(ia.DataWarning, match="1 dew point"):
+            column = ia.sounding(**CLEAN | {"dewpoint": [288.3, 273, 262, 243]})
+        assert column.itu.derive().relative_humidity[0] == approx(100)
+
+    @pytest.mark.parametrize("change", [{}, {"altitude": None, "temperature": [NAN, 280, 271, 254]}])
+    def test_a_standard_level_under_a_high_station(self, change):
+        with pytest.warns(ia.DataWarning, match="under the ground"):
+            column = ia.sounding(**CLEAN | change, surface_altitude=1.47)
+        assert (column.pressure[0], column.altitude[0]) == (850, 1.47)
+
+    @pytest.mark.parametrize(
+        ("change", "message"),
+        [
+            ({"dewpoint": [283, NAN, NAN, NAN]}, "surface only"),
+            ({"altitude": None, "surface_altitude": 1.6}, "835 hPa"),
+        ],
+    )
+    def test_doubts(self, change, message):
+        with pytest.warns(ia.DataWarning, match=message):
+            ia.sounding(**CLEAN | change)
+
+    def test_relative_humidity_fills_the_dewpoints_gaps(self):
+        column = ia.sounding(**CLEAN | {"dewpoint": [288, NAN, 271, 254]}, relative_humidity=[1, 40, 1, 1])
+        assert_allclose(column.itu.derive().relative_humidity, [100, 40, 100, 100])
+
+    def test_every_real_ascent(self, real):
+        levels, index = (
+            pd.read_csv(real / "ascents" / name, index_col="ascent") for name in ("levels.csv", "index.csv")
+        )
+        columns = [ia.sounding(**rows, errors="ignore") for _, rows in levels.groupby("ascent")]
+        assert len(columns) == 441
+        assert all((column.altitude.dropna("level").diff("level") > 0).all() for column in columns)
+        water = [column.itu.integrate(suspect="keep").integrated_water_vapour.item() for column in columns]
+        error = (water / index.printed_water_vapour - 1).dropna()
+        assert len(error) == 287
+        assert abs(error.median()) < 0.01
+        assert (abs(error) < 0.04).mean() > 0.9
+
+
+class TestUnits:
+    def test_attributes_are_honoured(self):
+        stated = {
+            "altitude": (METRES, "m"),
+            "pressure": (100 * PRESSURE, "Pa"),
+            "temperature": (TEMPERATURE - 273.15, "degC"),
+            "vapour_density": (DENSITY / 1000, "kg m-3"),
+            "lat": (45.0, "degrees_north"),
+        }
+        arrays = {name: xr.DataArray(values, attrs={"units": unit}) for name, (values, unit) in stated.items()}
+        xr.testing.assert_allclose(ia.sounding(**arrays), ia.sounding(**COLUMN, lat=45))
+
+    def test_pint_quantities(self, peer):
+        quantity = peer("pint").UnitRegistry().Quantity
+        column = ia.sounding(
+            pressure=quantity([100, 85], "kPa"),
+            temperature=xr.DataArray(quantity(np.array([20.0, 10]), "degC")),
+            relative_humidity=quantity([0.9, 0.5], ""),
+            surface_altitude=quantity(100, "m"),
+        )
+        plain = {"pressure": [1000, 850], "temperature": [293.15, 283.15], "relative_humidity": [90, 50]}
+        xr.testing.assert_allclose(column, ia.sounding(**plain, surface_altitude=0.1))
+
+    def test_specific_humidity_is_the_vapours_share_of_the_mass(self):
+        density = ia.sounding(pressure=1000, temperature=300, specific_humidity=0.01).vapour_density[0]
+        assert density == approx(10 * 1e5 / (287.054 * 300 * 1.00608), rel=2e-4)
+        with pytest.raises(ValueError, match="g/kg"):
+            ia.sounding(pressure=1000, temperature=300, specific_humidity=10)

@@ -9,9 +9,12 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ituatmos.core import arguments, schema
-from ituatmos.core.checks import as_floats, hectopascals, kelvin, kilometres, latitudes, months, within
+from ituatmos.atmospheres.ascent_rows import HUMIDITIES, Rows
+from ituatmos.core import arguments, schema, units
+from ituatmos.core.checks import as_floats, check_choice, kilometres, latitudes, months, within
+from ituatmos.core.errors import warn
 from ituatmos.core.types import (
+    Errors,
     Floats,
     Numbers,
     P453Edition,
@@ -19,6 +22,7 @@ from ituatmos.core.types import (
     Time,
 )
 from ituatmos.standards import gjb1655, iso2533, p453
+from ituatmos.standards.p453.humidity import vapour_pressure_from_specific_humidity
 from ituatmos.standards.p453.saturation import ZERO_CELSIUS
 
 _LEAST_SEA_LEVEL_PRESSURE = 980.0
@@ -32,6 +36,7 @@ def sounding(
     relative_humidity: Numbers | None = None,
     dewpoint: Numbers | None = None,
     vapour_density: Numbers | None = None,
+    specific_humidity: Numbers | None = None,
     surface_altitude: float | None = None,
     lat: float | None = None,
     lon: float | None = None,
@@ -39,35 +44,51 @@ def sounding(
     time: Time | None = None,
     phase: Phase = "water",
     edition: P453Edition = 14,
+    errors: Errors = "warn",
 ) -> xr.Dataset:
-    """One measured column, from arrays in hPa, K, km, % and g/m³. They may run downward and hold NaN.
+    """One measured column, from arrays in hPa, K, km, %, g/m³ and kg/kg, or in the units that they carry.
 
-    Give humidity in one of its three forms; `phase` and `edition` are those of P.453. Heights that are not
-    given follow from the hypsometric equation, starting at `surface_altitude` on the lowest level.
-    `lat` with `month` or `time` lets `to_altitude` choose the profile of Annex 1 to continue with.
+    Levels may run downward and hold NaN. Give humidity in one form; only `dewpoint` may come with
+    `relative_humidity`, which fills its gaps. `phase` and `edition` are those of P.453. Heights that are not given
+    follow from the hypsometric equation, starting at `surface_altitude` on the lowest level. `lat` with `month` or
+    `time` lets `to_altitude` choose the profile of Annex 1 to continue with.
+
+    What archives ordinarily contain is mended: fill values, rows that repeat, fall out of order or lie under the
+    ground, and dew points above the temperature. `errors` says whether that should "warn", "raise" or be "ignore"d.
     """
-    forms = {"relative_humidity": relative_humidity, "dewpoint": dewpoint, "vapour_density": vapour_density}
-    forms = {name: values for name, values in forms.items() if values is not None}
-    if len(forms) > 1:
-        raise ValueError(f"give humidity in one form only; got {' and '.join(forms)}")
-    given = {"pressure": pressure, "temperature": temperature, **forms}
-    column = _rising(_same_length(given | ({} if altitude is None else {"altitude": altitude})))
-    pressure, temperature = column["pressure"], column["temperature"]
+    check_choice("errors", errors, Errors)
+    forms = zip(HUMIDITIES, (relative_humidity, dewpoint, vapour_density, specific_humidity), strict=True)
+    given = {"pressure": pressure, "temperature": temperature, "altitude": altitude, **dict(forms)}
     coords = _place(lat=lat, lon=lon, month=month, time=time, surface_altitude=surface_altitude)
+    ground, latitude = (float(coords[name].values) if name in coords else None for name in ("surface_altitude", "lat"))
+    rows = Rows({name: values for name, values in given.items() if values is not None})
+    if units.is_geopotential(getattr(altitude, "attrs", {})):
+        rows.column["altitude"] = iso2533.altitude_from_geopotential_height(rows["altitude"])
+    rows.put_in_order()
+    rows.leave_out_the_rock(ground)
+    rows.cap_dewpoints()
 
-    vapour = _vapour_pressure(column, phase, edition)
-    if (vapour > pressure).any():
+    rows.column["vapour_pressure"] = vapour = _vapour_pressure(rows.column, phase, edition)
+    if (vapour > rows["pressure"]).any():
         raise ValueError("the humidity gives a vapour pressure above the total pressure; check its unit")
-    heights = _fill_heights(column, vapour, 45.0 if lat is None else lat, surface_altitude)
-    _check_pressure_suits_height(pressure, heights)
-    if surface_altitude is not None and (heights[np.isfinite(temperature)] < surface_altitude - 0.05).any():
-        raise ValueError("altitude lies under surface_altitude; it must count from sea level, not from the ground")
+    rows.column["altitude"] = _fill_heights(rows.column, vapour, 45.0 if latitude is None else latitude, ground)
+    rows.keep_heights_apart()
+    _report(rows, errors)
+
+    column = rows.column
+    pressure, temperature, heights, vapour = (
+        column[name] for name in (*schema.STATE[:2], "altitude", "vapour_pressure")
+    )
+    if "relative_humidity" in column and "dewpoint" in column:
+        del column["relative_humidity"]  # It is no longer the one source of the density.
     data = {
         "pressure": pressure,
         "temperature": temperature,
-        "vapour_density": column.get("vapour_density", p453.vapour_density_from_vapour_pressure(vapour, temperature)),
+        "vapour_density": column["vapour_density"]
+        if _forms(column) == ["vapour_density"]
+        else p453.vapour_density_from_vapour_pressure(vapour, temperature),
         "altitude": heights,
-    } | {name: column[name] for name in column.keys() & {"relative_humidity"}}
+    } | {name: column[name] for name in {"relative_humidity"} & {*_forms(column)}}
     return xr.Dataset(
         {name: schema.variable(name, "level", values) for name, values in data.items()},
         coords | {"level": schema.variable("level", "level", np.arange(pressure.size))},
@@ -80,38 +101,29 @@ def sounding(
     )
 
 
-def _same_length(given: dict[str, Any]) -> dict[str, Floats]:
-    column = {name: np.atleast_1d(as_floats(values, name)).copy() for name, values in given.items()}
-    size = column["pressure"].size
-    for name, values in column.items():
-        if values.ndim > 1 or values.size not in (1, size):
-            raise ValueError(f"{name} must have one value for each of the {size} levels; got shape {values.shape}")
-        column[name] = np.resize(values, size)
-    within(kelvin(column["temperature"]), "temperature", 100, 400, "K", "; mark a gap with NaN")
-    within(hectopascals(column["pressure"]), "pressure", 1e-9, 1200, "hPa", "; mark a gap with NaN")
-    column["altitude"] = kilometres(column.get("altitude", np.full(size, np.nan)), -1, 100)
-    if not np.isfinite(column["pressure"] + column["temperature"]).any():
-        raise ValueError("a sounding needs at least one level with both pressure and temperature")
-    return column
+def _forms(column: dict[str, Floats]) -> list[str]:
+    return [name for name in HUMIDITIES if name in column and np.isfinite(column[name]).any()]
 
 
-def _rising(column: dict[str, Floats]) -> dict[str, Floats]:
-    pressure, altitude = (column[name][np.isfinite(column[name])] for name in ("pressure", "altitude"))
-    downward = pressure[0] < pressure[-1] if pressure.size > 1 else altitude.size > 1 and altitude[0] > altitude[-1]
-    sign = -1 if downward else 1
-    for name, values, rise in (("pressure", pressure, -sign), ("altitude", altitude, sign)):
-        if (wrong := np.flatnonzero(rise * np.diff(values) <= 0)).size:
-            raise ValueError(
-                f"pressure must fall as altitude rises, but {name} goes from {values[wrong[0]]:g} to "
-                f"{values[wrong[0] + 1]:g}. Sort the levels, and drop repeated ones"
-            )
-    return {name: values[::sign] for name, values in column.items()}
+def _report(rows: Rows, errors: Errors) -> None:
+    mends = "; ".join(f"{count} {what}" for what, count in rows.mended.items())
+    doubts = _doubts_of_pressure(rows["pressure"], rows["altitude"], rows["temperature"])
+    humid, measured = (np.flatnonzero(np.isfinite(rows[name])) for name in ("vapour_pressure", "temperature"))
+    if humid.tolist() == [measured[0]] and measured.size > 1:
+        doubts.append("It has humidity at the surface only, so the water vapour aloft is Annex 1's, scaled.")
+    if mends and errors == "raise":
+        raise ValueError(f'the sounding needs mending, which errors="warn" does: {mends}')
+    if (mends or doubts) and errors != "ignore":
+        warn(" ".join([f"The sounding was mended: {mends}." if mends else "The sounding is doubtful.", *doubts]))
 
 
 def _place(**given: Any) -> dict[str, xr.Variable]:
     given = {name: value for name, value in given.items() if value is not None}
     if several := [name for name, value in given.items() if np.ndim(value)]:
         raise ValueError(f"a sounding has one {several[0]}; join several soundings with xarray.concat")
+    for name, ours in (("lat", "degree"), ("lon", "degree"), ("surface_altitude", "km")):
+        if name in given:
+            given[name] = units.in_our_units(as_floats(units.magnitude(given[name]), name), given[name], ours, name)
     if "time" in given:
         if "month" in given:
             raise ValueError("give either month or time, not both")
@@ -137,20 +149,29 @@ def _vapour_pressure(column: dict[str, Floats], phase: Phase, edition: P453Editi
     temperature = column["temperature"]
     # Pressure enters only through the enhancement factor, so a rough value at a gap keeps that level's humidity.
     pressure = _bridged(column["pressure"], np.arange(temperature.size, dtype=np.float64))
-    if "vapour_density" in column:
+    forms = _forms(column)
+    if len(forms) > 1 and forms != ["relative_humidity", "dewpoint"]:
+        raise ValueError(f"give humidity in one form only; got {' and '.join(forms)}")
+    if "specific_humidity" in forms:
+        hint = ", which looks like g/kg: divide by 1000"
+        share = within(column["specific_humidity"], "specific_humidity", 0, 0.06, "kg/kg", hint)
+        return vapour_pressure_from_specific_humidity(share, pressure)
+    if "vapour_density" in forms:
         return p453.vapour_pressure_from_vapour_density(column["vapour_density"], temperature)
-    if "dewpoint" in column:
-        dewpoint = kelvin(column["dewpoint"], "dewpoint")
-        if (dewpoint > temperature + 2).any():
-            raise ValueError("dewpoint is above temperature; check that the two are not swapped")
-        saturated = functools.partial(p453.saturation_pressure_from_temperature, dewpoint, pressure, edition=edition)
-        if phase == "auto":  # The air's temperature decides, not the dewpoint.
-            return np.where(temperature < ZERO_CELSIUS, saturated(phase="ice"), saturated(phase="water"))
-        return saturated(phase=phase)
     humidity = within(column.get("relative_humidity", np.nan), "relative_humidity", 0, 200, "%")
-    if 0 < np.nanmax(humidity, initial=0) <= 1 and np.nanmax(pressure) > 300:
+    if 0 < np.nanmax(humidity, initial=0) <= 1 and np.nanmax(pressure[np.isfinite(humidity + pressure)]) > 300:
         raise ValueError("relative_humidity is in %, and all of it is 1 or less: it looks like a fraction")
-    return p453.vapour_pressure_from_relative_humidity(humidity, temperature, pressure, phase=phase, edition=edition)
+    vapour = p453.vapour_pressure_from_relative_humidity(humidity, temperature, pressure, phase=phase, edition=edition)
+    if "dewpoint" not in forms:
+        return vapour
+    saturated = functools.partial(
+        p453.saturation_pressure_from_temperature, column["dewpoint"], pressure, edition=edition
+    )
+    if phase == "auto":  # The air's temperature decides, not the dewpoint.
+        by_dewpoint = np.where(temperature < ZERO_CELSIUS, saturated(phase="ice"), saturated(phase="water"))
+    else:
+        by_dewpoint = saturated(phase=phase)
+    return np.where(np.isnan(by_dewpoint), vapour, by_dewpoint)
 
 
 def _fill_heights(column: dict[str, Floats], vapour: Floats, lat: float, ground: float | None) -> Floats:
@@ -183,11 +204,17 @@ def _fill_heights(column: dict[str, Floats], vapour: Floats, lat: float, ground:
     return heights
 
 
-def _check_pressure_suits_height(pressure: Floats, heights: Floats) -> None:
-    lowest = np.flatnonzero(np.isfinite(pressure + heights))[0]
+def _doubts_of_pressure(pressure: Floats, heights: Floats, temperature: Floats) -> list[str]:
+    lowest = np.flatnonzero(np.isfinite(pressure + heights + temperature))[0]
     usual = iso2533.pressure_from_altitude(heights[lowest])
     if not 0.5 < pressure[lowest] / usual < 2:
         raise ValueError(
             f"{pressure[lowest]:g} hPa at {heights[lowest]:g} km is far from the usual {usual:.4g} hPa: "
             "pressure must be in hPa (not kPa or Pa) and altitude in km (not m)"
         )
+    if heights[lowest] > 6 or 0.86 < pressure[lowest] / usual < 1.09:
+        return []
+    return [
+        f"Its lowest level has {pressure[lowest]:g} hPa at {heights[lowest]:g} km, where about {usual:.0f} hPa belong: "
+        "check surface_altitude, and leave out the levels under the ground."
+    ]

@@ -23,7 +23,11 @@ _CONVERSIONS: dict[str, dict[str, tuple[float, float]]] = {
         "c °c degc degreec celsius degreecelsius": (1, 273.15),
         "f °f degf degreef fahrenheit degreefahrenheit": (5 / 9, 459.67 * 5 / 9),
     },
-    "km": {"km kilometer kilometre": (1, 0), "m meter metre": (1e-3, 0), "ft foot feet": (0.3048e-3, 0)},
+    "km": {
+        "km kilometer kilometre": (1, 0),
+        "m meter metre gpm geopotentialmeter": (1e-3, 0),
+        "ft foot feet": (0.3048e-3, 0),
+    },
     "g m-3": {"gm-3 g/m3 gram/meter3": (1, 0), "kgm-3 kg/m3 kilogram/meter3": (1000, 0)},
     "kg m-2": {"kgm-2 kg/m2 kilogram/meter2 mm millimeter": (1, 0), "cm centimeter": (10, 0)},
     "%": {"% percent": (1, 0), "1 dimensionless fraction 0-1": (100, 0)},
@@ -32,7 +36,7 @@ _CONVERSIONS: dict[str, dict[str, tuple[float, float]]] = {
         "gkg-1 g/kg gram/kilogram": (1e-3, 0),
     },
     "GHz": {"ghz gigahertz": (1, 0), "mhz megahertz": (1e-3, 0), "hz hertz s-1": (1e-9, 0)},
-    "degree": {"° deg degree": (1, 0), "rad radian": (57.29577951308232, 0)},
+    "degree": {"° deg degree degreenorth degreeeast degreen degreee": (1, 0), "rad radian": (57.29577951308232, 0)},
 }
 
 
@@ -45,6 +49,10 @@ def spelling(units: Any) -> str:
 def _conversion(units: Any, ours: str | None) -> tuple[float, float] | None:
     known = _CONVERSIONS.get(str(ours), {})
     return next((rule for names, rule in known.items() if spelling(units) in names.split()), None)
+
+
+def is_unit_of(units: Any, ours: str) -> bool:
+    return _conversion(units, ours) is not None
 
 
 def converted(values: Any, units: Any, ours: str, name: str) -> Floats:
@@ -89,3 +97,18 @@ def doubt_units(name: str, given: xr.DataArray) -> None:
     ours, units = QUANTITIES[name].units, given.attrs.get("units")
     if ours in _CONVERSIONS and _differ(name, units):
         warn(f"{name} is taken to be in {ours}, though its units attribute says {units!r}.")
+
+
+def magnitude(given: Any) -> Any:
+    """The bare numbers of a pint or astropy quantity, also inside a DataArray. Anything else as it is."""
+    inner = given.data if isinstance(given, xr.DataArray) else given
+    if hasattr(inner, "magnitude"):
+        return inner.magnitude
+    return inner.value if hasattr(inner, "unit") and hasattr(inner, "value") else given
+
+
+def in_our_units(values: Any, given: Any, ours: str, name: str) -> Floats:
+    """`values`, converted by the units that `given` carries, if any. Geopotential heights are not made geometric."""
+    inner = given.data if isinstance(given, xr.DataArray) else given
+    stated = getattr(inner, "units", getattr(inner, "unit", getattr(given, "attrs", {}).get("units")))
+    return values if stated is None else converted(values, str(stated) or "1", ours, name)

@@ -107,3 +107,8 @@ def relative_humidity_from_vapour_density(
     """Relative humidity (%), the inverse of equations 8 to 10."""
     vapour_pressure = vapour_pressure_from_vapour_density(vapour_density, temperature)
     return relative_humidity_from_vapour_pressure(vapour_pressure, temperature, pressure, phase=phase, edition=edition)
+
+
+def vapour_pressure_from_specific_humidity(specific_humidity: Floats, pressure: Floats) -> Floats:
+    """From kg/kg and total hPa. It is not in the Recommendation, but how weather models give humidity."""
+    return specific_humidity * pressure / (0.622 + 0.378 * specific_humidity)
