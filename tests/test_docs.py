@@ -13,6 +13,7 @@ import xarray as xr
 from click.testing import CliRunner
 
 import ituatmos as ia
+import writers
 from ituatmos.cli import main
 from ituatmos.core import schema
 
@@ -31,11 +32,12 @@ def run_page(request, cache_dir, synthetic_era15_dir, tmp_path, monkeypatch, pee
                 peer(package)
         warnings.simplefilter("error", ia.DataWarning)
         (cache_dir / "era15").symlink_to(synthetic_era15_dir)
-        if re.search(r"\b(dst-std|esanwet|nwet|gradient)\b(?!-)|exceed|approximate_att|ground", code):
+        if re.search(r"\b(dst-std|esanwet|nwet|gradient)\b(?!-)|exceed|approximate_att|pressure_levels|ground", code):
             request.getfixturevalue("real_cache")
         monkeypatch.chdir(tmp_path)
         for file, content in re.findall(r"^```csv (.*?)\n(.*?)^```", TEXTS[name], re.M | re.S):
             (tmp_path / file).write_text(content)
+        writers.synthetic_weather().to_netcdf(tmp_path / "weather.nc")
         namespace = {}
         for language, block in EXAMPLES[name]:
             if language == "python":
@@ -61,8 +63,8 @@ def test_the_worked_study(run_page, tmp_path):
     for row in table.itertuples():
         worst = f"{row.greatest_attenuation:.2f} ({calendar.month_abbr[int(row.worst_month)]})"
         noise = f"{row.mean_brightness_temperature:.0f} | {row.greatest_brightness_temperature:.0f}"
-        line = f"| {row.site} | {row.frequency:g} | {row.mean_attenuation:.2f} | {worst} | {row.attenuation:.2f} | {noise} |"
-        assert line in TEXTS["attenuation.md"]
+        line = f"| {row.site} | {row.frequency:g} | {row.mean_attenuation:.2f} | {worst} | {row.attenuation:.2f}"
+        assert f"{line} | {noise} |" in TEXTS["attenuation.md"]
     assert (tmp_path / "study.png").read_bytes().startswith(b"\x89PNG")
 
 

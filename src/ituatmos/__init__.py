@@ -10,6 +10,7 @@ from ituatmos.api.profile import profile
 from ituatmos.api.slant_path import slant_path
 from ituatmos.api.statistics import approximate_attenuation, exceeded_attenuation
 from ituatmos.api.verify import verify
+from ituatmos.api.weather_model import from_pressure_levels
 from ituatmos.atmospheres.reference import reference_atmosphere
 from ituatmos.atmospheres.sounding import sounding
 from ituatmos.atmospheres.standard import standard_atmosphere
@@ -30,6 +31,7 @@ __all__ = [
     "datasets",
     "exceeded_attenuation",
     "fetch",
+    "from_pressure_levels",
     "gjb1655",
     "ground_altitude",
     "iso2533",

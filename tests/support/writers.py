@@ -6,6 +6,7 @@ import struct
 import zipfile
 
 import numpy as np
+import xarray as xr
 
 ERA15_BYTES = 44_791_296
 DUCT_FILES = [
@@ -183,3 +184,16 @@ def write_synthetic_climate(root):
     }
     write_files(root / "p676-coefficients", tables | marker)
     return root
+
+
+def synthetic_weather(times=("2024-07-01T00", "2024-07-01T06"), lat=(50, 49.75), lon=(-0.25, 0, 0.25)):
+    """Fields named as ERA5 names them: isothermal, hydrostatic air, twice as humid at every other time."""
+    dims = ("valid_time", "pressure_level", "latitude", "longitude")
+    axes = (np.array(times, "M8[ns]"), [1000.0, 925, 850, 700, 500, 300, 100, 10], list(lat), list(lon))
+    fields, step = xr.Dataset(coords=dict(zip(dims, axes, strict=True))), xr.DataArray(range(len(times)), dims=dims[0])
+    zero = 0.0 * step * fields.pressure_level * fields.latitude * fields.longitude
+    fields["t"] = (zero + 260).assign_attrs(units="K")
+    fields["z"] = (zero + 287.054 * 260 * np.log(1000 / fields.pressure_level)).assign_attrs(units="m**2 s**-2")
+    fields["q"] = (zero + 0.001 * (1 + step % 2) * (fields.pressure_level / 1000) ** 3).assign_attrs(units="kg kg**-1")
+    fields.pressure_level.attrs["units"] = "hPa"
+    return fields.assign_attrs(source="SYNTHETIC")

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import xarray as xr
 
-from ituatmos.api.ground import resolve_height, with_altitude
+from ituatmos.api.ground import on_their_own_ground, resolve_height, with_altitude
 from ituatmos.core import arguments
 from ituatmos.core.request import request
 from ituatmos.core.types import (
@@ -62,7 +62,8 @@ class ItuAccessor:
         """Columns or map values at places and times.
 
         Grids are bilinear, in any longitude convention; stations give the nearest, with its `distance` (km).
-        `hour` is cyclic and linear, `time` also between mid-months, and `percent` linear in its logarithm.
+        `hour` is cyclic and linear, `time` too (between mid-months, or along a real time),
+        and `percent` linear in its logarithm.
         A dimension that is not asked about stays. Plain arrays are paired along `point`; DataArrays
         broadcast by name. NaN gives NaN, and what the dataset does not cover is a ValueError.
 
@@ -82,7 +83,9 @@ class ItuAccessor:
         )
         if altitude is None and asked.has("lat", "lon") and scales_with_height(self._dataset):
             altitude = "ground"
-        return at.at(self._dataset, asked if altitude is None else with_altitude(asked, altitude, self._dataset))
+        if altitude is not None:
+            asked = with_altitude(asked, altitude, self._dataset)
+        return on_their_own_ground(at.at(self._dataset, asked), asked)
 
     def subset(
         self,

@@ -15,6 +15,9 @@ from ituatmos.core.units import check_units
 from ituatmos.query.column.continuation import Continuation
 from ituatmos.query.place.at import at
 
+FROM_TERRAIN = {"source": "ITU-R P.1511"}
+"""Attributes of a grid's `surface_altitude` that was looked up, and so can be looked up again for a place."""
+
 
 def ground_altitude(lat: Numbers, lon: Numbers, *, path: PathLike | None = None) -> xr.DataArray:
     """The height of the ground (km above sea level) by ITU-R P.1511: bicubic in a grid of 9 km, and 0 at sea.
@@ -36,6 +39,15 @@ def _terrain_under(lat: xr.Variable, lon: xr.Variable) -> xr.Variable:
     place = Request({"lat": lat.to_base_variable().compute(), "lon": lon.to_base_variable().compute()}, (), None, None)
     found = _terrain(place).variable
     return schema.variable("surface_altitude", found.dims, found.data)
+
+
+def on_their_own_ground(columns: xr.Dataset, asked: Request) -> xr.Dataset:
+    """Between a grid's nodes the terrain is not their blend: a valley would get the mountains' height."""
+    ground = columns.variables.get("surface_altitude")
+    if ground is None or not asked.has("lat", "lon") or ground.attrs.get("source") != FROM_TERRAIN["source"]:
+        return columns
+    terrain = ground_of(columns.drop_vars("surface_altitude")).assign_attrs(FROM_TERRAIN)
+    return columns.assign_coords(surface_altitude=terrain.variable)
 
 
 def with_altitude(asked: Request, altitude: Height, grid: xr.Dataset | None = None) -> Request:
@@ -68,7 +80,9 @@ def ground_of(atmosphere: xr.Dataset | str) -> xr.DataArray:
         if not placed or own.chunks or not (own.isnull() & variables["lat"].notnull()).any():
             return xr.DataArray(own.to_base_variable())
     if not placed:
-        raise ValueError('start="ground" needs a surface_altitude, or lat and lon. Without them, give the start in km')
+        raise ValueError(
+            'the "ground" needs a surface_altitude, or lat and lon. Without them, give it or the start in km'
+        )
     launch = {"level": 0}  # of a balloon that drifts
     terrain = _terrain_under(*(variables[name].isel(launch, missing_dims="ignore") for name in ("lat", "lon")))
     return xr.DataArray(terrain if own is None else own.fillna(terrain))

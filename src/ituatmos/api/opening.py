@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Any, TypedDict, Unpack
+from typing import TypedDict, Unpack
 
 import pandas as pd
 import xarray as xr
@@ -23,9 +23,7 @@ from ituatmos.core.types import (
     Stations,
     Suspect,
 )
-from ituatmos.query.column.repair import treat_suspect
 from ituatmos.readers.dispatch import read_files
-from ituatmos.readers.netcdf import read_netcdf
 
 
 class ReadingOptions(TypedDict, total=False):
@@ -126,19 +124,3 @@ def open_dataset(
         # Finding a station must not compute anything.
         dataset = dataset.assign_coords({key: coord.variable.compute() for key, coord in dataset.coords.items()})
     return dataset
-
-
-def is_file_source(source: PathLike) -> bool:
-    """Whether a source is meant as a NetCDF file rather than a dataset's name."""
-    return str(source) not in entries() and (Path(source).suffix != "" or Path(source).is_file())
-
-
-def open_source(source: PathLike, path: PathLike | None = None, **options: Any) -> xr.Dataset:
-    """A dataset by name, or a NetCDF file. Damage is left for the caller to report where it matters."""
-    if not is_file_source(source):
-        options.setdefault("errors", "ignore")
-        return open_dataset(str(source), path, **options)
-    suspect = options.pop("suspect", "keep")
-    if path is not None or options:
-        raise ValueError(f"{source} is a file, so {'path' if path else next(iter(options))} does not apply")
-    return treat_suspect(read_netcdf(search.existing(source)), suspect)

@@ -1,10 +1,18 @@
-"""The columns of any source at a place and time, with what is amiss in just those columns."""
+"""Any source, by name or as a file; and its columns at a place and time, with what is amiss in just those."""
 
+from __future__ import annotations
+
+from pathlib import Path
 from typing import Any
 
 import xarray as xr
 
-from ituatmos.api.opening import open_source
+from ituatmos.api.ground import on_their_own_ground
+from ituatmos.api.opening import open_dataset
+from ituatmos.api.weather_model import from_pressure_levels
+from ituatmos.atmospheres.pressure_levels import is_weather_model
+from ituatmos.catalog import search
+from ituatmos.catalog.entries import entries
 from ituatmos.core import schema
 from ituatmos.core.checks import check_choice
 from ituatmos.core.errors import FormatError, warn
@@ -12,9 +20,10 @@ from ituatmos.core.request import Request
 from ituatmos.core.schema import Quality
 from ituatmos.core.types import Errors, PathLike
 from ituatmos.query.column.jobs import vertical_dim
-from ituatmos.query.column.repair import has_quality
+from ituatmos.query.column.repair import has_quality, treat_suspect
 from ituatmos.query.place.absent_times import stations_where
 from ituatmos.query.place.at import at
+from ituatmos.readers.netcdf import read_netcdf
 
 
 def select_columns(
@@ -30,7 +39,7 @@ def select_columns(
         dataset = source
     vertical_dim(dataset)
 
-    columns = at(dataset, asked, refuse_absent=True)
+    columns = on_their_own_ground(at(dataset, asked, refuse_absent=True), asked)
     if has_quality(columns) and "pressure" in columns and columns["quality"].chunks is None and errors != "ignore":
         _report_damage(columns, errors)
     return columns
@@ -46,3 +55,20 @@ def _report_damage(columns: xr.Dataset, errors: str) -> None:
         if errors == "raise":
             raise FormatError(message)
         warn(message)
+
+
+def is_file_source(source: PathLike) -> bool:
+    """Whether a source is meant as a NetCDF file rather than a dataset's name."""
+    return str(source) not in entries() and (Path(source).suffix != "" or Path(source).is_file())
+
+
+def open_source(source: PathLike, path: PathLike | None = None, **options: Any) -> xr.Dataset:
+    """A dataset by name, or a NetCDF file. Damage is left for the caller to report where it matters."""
+    if not is_file_source(source):
+        options.setdefault("errors", "ignore")
+        return open_dataset(str(source), path, **options)
+    suspect = options.pop("suspect", "keep")
+    if path is not None or options:
+        raise ValueError(f"{source} is a file, so {'path' if path else next(iter(options))} does not apply")
+    dataset = read_netcdf(search.existing(source))
+    return treat_suspect(from_pressure_levels(dataset) if is_weather_model(dataset) else dataset, suspect)

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from ituatmos.api.opening import is_file_source, open_source
+from ituatmos.api.sources import is_file_source
 from ituatmos.catalog import cache, search
 from ituatmos.catalog.entries import Entry, checksums, lookup
 from ituatmos.catalog.search import Files
@@ -23,6 +23,7 @@ from ituatmos.core.units import check_units
 from ituatmos.query.column.repair import describe_doubts
 from ituatmos.readers.dispatch import read_part
 from ituatmos.readers.era15 import table_4
+from ituatmos.readers.netcdf import read_netcdf
 
 
 @dataclass
@@ -53,7 +54,9 @@ def verify(name: PathLike, path: PathLike | None = None) -> Report:
     report = Report(str(name))
     try:
         if is_file_source(name):
-            with open_source(name, path) as dataset:
+            if path is not None:
+                raise ValueError(f"{name} is a file, so path does not apply")
+            with read_netcdf(search.existing(name)) as dataset:
                 _check_stored(dataset, report)
         else:
             for part in _parts_at_hand(lookup(str(name)), path):

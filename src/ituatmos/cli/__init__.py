@@ -50,7 +50,8 @@ def _with_flags(message: str) -> str:
 def main() -> None:
     """ITU-R atmospheric profiles, maps and gaseous attenuation.
 
-    SOURCE is a dataset (see `ituatmos list`) or a NetCDF file written by `ituatmos convert`.
+    SOURCE is a dataset (see `ituatmos list`) or a NetCDF file: one written by `ituatmos convert`, or a
+    weather model's on pressure levels.
     """
     if threading.current_thread() is threading.main_thread():
         # Leaving by an exception lets a write in progress remove its temporary file.

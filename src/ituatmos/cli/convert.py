@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from ituatmos.api import opening
+from ituatmos.api.sources import is_file_source
 from ituatmos.cli.shared import options, selection
 from ituatmos.cli.shared.destination import check_output
 from ituatmos.core.progress import note
@@ -32,7 +32,7 @@ def convert(source: str, path: Path | None, output: Path, overwrite: bool, **fla
     """
     check_output(output, (".nc", ".nc4"), overwrite)
     reading = options.take(flags, "edition", "weibull", *options.READING)
-    if not opening.is_file_source(source):
+    if not is_file_source(source):
         reading.setdefault("errors", "warn")
     flags = options.take(flags, *list(flags))
     with selection.open_for(source, path, flags, **reading) as dataset:

@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from ituatmos.api import opening
+from ituatmos.api.sources import open_source
 from ituatmos.cli.shared import options
 from ituatmos.cli.shared.destination import Destination
 from ituatmos.query.place.stations import distances_from, is_network
@@ -20,7 +20,7 @@ from ituatmos.query.place.stations import distances_from, is_network
 def stations(source: str, lat: float | None, lon: float | None, path: Path | None, **flags: Any) -> None:
     """List the radiosonde stations of SOURCE (by default dst-std)."""
     destination = Destination.from_flags(flags)
-    dataset = opening.open_source(source, path)
+    dataset = open_source(source, path)
     if not is_network(dataset):
         raise click.UsageError(f"{source} has no stations.")
     if (lat is None) != (lon is None):

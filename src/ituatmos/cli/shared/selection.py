@@ -8,10 +8,10 @@ import numpy as np
 import xarray as xr
 
 from ituatmos.api.ground import ground_altitude, ground_of
-from ituatmos.api.opening import open_dataset, open_source
+from ituatmos.api.opening import open_dataset
 from ituatmos.api.profile import FORMULA_SOURCES, profile
 from ituatmos.api.slant_path import slant_path
-from ituatmos.api.sources import select_columns
+from ituatmos.api.sources import open_source, select_columns
 from ituatmos.api.statistics import exceeded_attenuation
 from ituatmos.catalog.entries import entries
 from ituatmos.cli.shared import options

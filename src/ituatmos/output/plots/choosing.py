@@ -66,7 +66,10 @@ def _main_variables(dataset: xr.Dataset) -> list[str]:
 
 def _lowest_level(dataset: xr.Dataset) -> xr.Dataset:
     vertical, dataset = vertical_dim(dataset), dataset.compute()
-    lowest = next(iter(dataset.data_vars.values())).notnull().argmax(vertical)
+    present = next(iter(dataset.data_vars.values())).notnull()
+    if "surface_altitude" in dataset.coords:
+        present = present & ~(dataset["altitude"] < dataset["surface_altitude"] - 0.25)
+    lowest = present.argmax(vertical)
     return dataset.isel({vertical: lowest})
 
 

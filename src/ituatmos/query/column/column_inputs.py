@@ -61,8 +61,12 @@ def balance_cautions(arrays: Arrays, suspect: Suspect) -> set[str]:
 
 
 def above_ground(arrays: Arrays) -> Arrays:
-    """Without the levels that an earlier `to_altitude` extrapolated into the rock."""
-    if not arrays.keys() >= {"origin", "surface_altitude"}:
+    """Without the levels that `to_altitude` or a weather model put into the rock.
+
+    A measured level a little under the ground stays: the .dat files list a station's surface values at 0 km.
+    """
+    if "surface_altitude" not in arrays:
         return arrays
-    buried = (arrays["origin"] == Origin.EXTRAPOLATED) & (arrays["altitude"] < arrays["surface_altitude"] - TOLERANCE)
+    depth = arrays["surface_altitude"] - arrays["altitude"]
+    buried = depth > np.where(arrays.get("origin", Origin.DATA) == Origin.EXTRAPOLATED, TOLERANCE, 0.25)
     return arrays | {"altitude": np.where(buried, np.nan, arrays["altitude"])}

@@ -1,7 +1,9 @@
 """`itu.at`: columns or map values at places and times."""
 
 from collections.abc import Hashable
+from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from ituatmos.core import arguments, schema
@@ -23,9 +25,13 @@ def at(dataset: xr.Dataset, asked: Request, *, refuse_absent: bool = False) -> x
         return at(at_places, rest) if rest.values else at_places
     labels, method = dict(asked.values), asked.method or _usual_method(dataset)
     wanted = dict(labels)
-    if "time" in wanted:
-        _replace_time(dataset, wanted, labels, method)
     lookups: dict[Hashable, Lookup] = {}
+    if "time" in wanted and _has_real_time(dataset):
+        dataset, time = with_axis(dataset, "time"), wanted.pop("time")
+        lookups["time"] = _along_real_time(dataset.variables["time"].values, time, method)
+        labels["month"] = schema.variable("month", time.dims, arguments.month_and_hour(time.values)[0])
+    elif "time" in wanted:
+        _replace_time(dataset, wanted, labels, method)
     if "station" in wanted:
         lookups["station"] = Lookup(stations.by_code(dataset, wanted.pop("station")), by_position)
         del labels["station"]
@@ -66,6 +72,26 @@ def _check_applies(dataset: xr.Dataset, asked: Request) -> None:
         raise ValueError("finding the nearest station takes both lat and lon")
     if asked.max_distance is not None and not by_distance:
         raise ValueError("max_distance applies only where lat and lon choose among stations")
+
+
+def _has_real_time(dataset: xr.Dataset) -> bool:
+    time = dataset.variables.get("time")
+    return (
+        time is not None and time.dtype.kind == "M" and time.dims in ((), ("time",)) and "hour" not in dataset.variables
+    )
+
+
+def _along_real_time(nodes: Any, time: xr.Variable, method: Interpolation) -> Lookup:
+    """Linear, but not past the ends, nor across a gap of more than twice the usual step."""
+    hours, asked = ((values - nodes.min()) / np.timedelta64(1, "h") for values in (nodes, time.values))
+    known = np.unique(hours)
+    after = np.searchsorted(known, asked).clip(0, known.size - 1)
+    steps = np.diff(known, prepend=known[0])
+    in_gap = (steps[after] > 2 * np.median(steps[1:] if known.size > 1 else steps)) & (asked != known[after])
+    if (outside := ((asked < 0) | (asked > known[-1]) | in_gap) & ~np.isnan(asked)).any():
+        wrong, first, last = np.datetime_as_string([time.values[outside].flat[0], nodes.min(), nodes.max()], "m")
+        raise ValueError(f"time {wrong} is outside this dataset, or in a gap of it: it runs from {first} to {last}")
+    return lookup_on(Axis("time", xr.Variable("time", hours), method), xr.Variable(time.dims, asked))
 
 
 def _replace_time(
