@@ -292,6 +292,7 @@ def test_mutated_files_end_in_a_result_or_a_format_error(tmp_path, name, edits):
     "text",
     [
         "ID,Lat,Lon,Hgt_m\nA,51.405,7.012,620",
+        "```csv\nID,Lat,Lon,Hgt_m\nA,51.405,7.012,620\n```",
         "name,lat,lon,elevation_m,min_elevation_angle_deg\nA,51.405,7.012,620,5",
         "name;lat;lon;altitude_m\nA;51,405;7,012;620",
         "name\tlat\tlon\taltitude_km\nA\t51,405\t7,012\t0,620",

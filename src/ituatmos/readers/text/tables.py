@@ -90,7 +90,7 @@ def find_table(text: Text) -> Table | None:
 
 def _table(text: Text, line: int, header: list[str], delimiter: str) -> Table:
     fields, units = map(list, zip(*map(_heading, header), strict=True))
-    rows = [(number, row) for number, row in _rows(text, line, delimiter) if row != header]
+    rows = [(number, row) for number, row in _rows(text, line, delimiter) if row != header and row != ["```"]]
     if rows and not any(re.search(r"\d", cell) for cell in rows[0][1]) and any(map(unit_of, rows[0][1])):
         for place, cell in enumerate(rows.pop(0)[1][: len(header)]):
             units[place] = unit_of(cell) or units[place]
