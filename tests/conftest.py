@@ -27,6 +27,7 @@ def cache_dir(tmp_path_factory, monkeypatch):
         monkeypatch.setenv("ITUATMOS_MIRROR", f"http://127.0.0.1:{closed.getsockname()[1]}")
         monkeypatch.setenv("ITUATMOS_DATA_DIR", str(folder))
         monkeypatch.setenv("no_proxy", "127.0.0.1")
+        monkeypatch.setattr("ituatmos.catalog.transfer._PAUSE_SECONDS", 0)
         yield folder
 
 

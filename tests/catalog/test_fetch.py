@@ -9,7 +9,7 @@ import pytest
 
 import ituatmos as ia
 import loopback
-from ituatmos.catalog import archives, cache, download, entries
+from ituatmos.catalog import archives, cache, entries, transfer
 from writers import synthetic_duct_files, write_files, zipped
 
 FILES = synthetic_duct_files()
@@ -22,7 +22,7 @@ FETCH = [sys.executable, "-m", "ituatmos", "fetch", "ducts"]
 
 @pytest.fixture
 def server(monkeypatch):
-    monkeypatch.setattr(download, "_PAUSE_SECONDS", 0)
+    monkeypatch.setattr(transfer, "_PAUSE_SECONDS", 0)
     with loopback.running() as running:
         yield running
 
@@ -43,7 +43,7 @@ def sources(server, monkeypatch, tmp_path):
 
 
 def visible(folder):
-    return sorted(path.name for path in folder.iterdir() if path.suffix != ".lock")
+    return sorted(path.name for path in folder.iterdir() if path.suffix not in (".lock", ".downloads"))
 
 
 def assert_good_cache(cache_dir):

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TypeAlias
 from urllib.parse import urlsplit
 
-from ituatmos.catalog import cache, download, search
+from ituatmos.catalog import cache, search
 from ituatmos.catalog.entries import Entry, Source, checksums, registered
 from ituatmos.catalog.search import Files
 from ituatmos.core.errors import DownloadError, FormatError, ItuAtmosError
@@ -42,7 +42,11 @@ def acquire(entry: Entry, check: Check, local: PathLike | None = None, force: bo
 def _local_mirror(mirror: str) -> str:
     from urllib.request import url2pathname
 
-    return url2pathname(urlsplit(mirror).path) if mirror.startswith("file:") else mirror
+    parts = urlsplit(mirror)
+    if parts.scheme != "file":
+        return mirror
+    server = "" if parts.netloc in ("", "localhost") else f"{os.sep * 2}{parts.netloc}"
+    return server + url2pathname(parts.path)
 
 
 def _mirrored(entry: Entry, mirror: str) -> tuple[Source, ...]:
@@ -80,6 +84,8 @@ def _take_in(entry: Entry, local: PathLike, check: Check, workspace: Path) -> No
 
 
 def _download(entry: Entry, sources: tuple[Source, ...], check: Check, workspace: Path) -> None:
+    from ituatmos.catalog import download, transfer
+
     failures, unreachable = [], set()
     for source in sources:
         parts = urlsplit(source.address)
@@ -88,6 +94,8 @@ def _download(entry: Entry, sources: tuple[Source, ...], check: Check, workspace
             failures.append(f"  {shown}: not tried, as its host did not answer")
             continue
         note(f"Fetching {entry.name} from {shown}")
+        if (parts.hostname or "").split(".")[-2:] == ["itu", "int"]:
+            note("These files are ITU's, and for your own use. Keep them as they are, and do not pass them on.")
         if source.third_party:
             note(f"This is a third party's copy ({source.third_party}), not ITU's own.")
         target = Path(tempfile.mkdtemp(dir=workspace, suffix=f".{entry.period}"))
@@ -99,7 +107,7 @@ def _download(entry: Entry, sources: tuple[Source, ...], check: Check, workspace
             if missing:
                 note(f"That copy is not the whole of {entry.name}: it lacks {_some(missing)}.")
         except ItuAtmosError as error:
-            if isinstance(error, download.HostUnreachableError):
+            if isinstance(error, transfer.HostUnreachableError):
                 unreachable.add(parts.netloc)
             failures.append(f"  {shown}: {str(error).replace(str(target) + os.sep, '')}")
             shutil.rmtree(target)

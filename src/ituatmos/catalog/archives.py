@@ -11,6 +11,7 @@ from ituatmos.core.errors import FormatError
 
 MAX_UNPACKED_BYTES = 2 * 2**30
 _MAX_DEPTH = 4
+_COMPRESSIONS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED, zipfile.ZIP_BZIP2, zipfile.ZIP_LZMA)
 
 
 def unpack(archive: Path, entry: Entry, target: Path) -> None:
@@ -62,6 +63,12 @@ class _Unpacker:
         return bool(self._entry.key(path.name)) and self._entry.takes(path.parts[:-1])
 
     def _take(self, opened: zipfile.ZipFile, member: zipfile.ZipInfo, label: str, depth: int) -> None:
+        if member.compress_type not in _COMPRESSIONS:
+            method = "Deflate64" if member.compress_type == 9 else f"method {member.compress_type}"
+            raise FormatError(
+                f"{label} is compressed with {method}, which Python cannot unpack. "
+                "Unpack it with 7-Zip or your file manager, and give the folder instead."
+            )
         name = PureWindowsPath(member.filename).name
         path = Path(tempfile.mkdtemp(dir=self._target, prefix="")) / name
         with opened.open(member) as packed, path.open("wb") as unpacked:

@@ -4,6 +4,7 @@ import contextlib
 import hashlib
 import json
 import os
+import re
 import shutil
 from collections.abc import Iterator
 from pathlib import Path
@@ -11,11 +12,13 @@ from typing import Any
 
 from ituatmos.catalog.entries import SAMPLES, Entry
 from ituatmos.catalog.search import Files, walk
+from ituatmos.core.atomic import patiently
 from ituatmos.core.errors import DownloadError, FormatError
 from ituatmos.core.progress import note
 
 _MANIFEST = "manifest.json"
 _FORMAT_VERSION = 1
+_CLUTTER = re.compile(r"(?i)\.DS_Store|\._.*|Thumbs\.db|desktop\.ini|\.directory")
 
 
 def root() -> Path:
@@ -28,6 +31,11 @@ def root() -> Path:
 
 def folder(entry: Entry) -> Path:
     return SAMPLES if entry.shipped else root() / entry.folder_name
+
+
+def downloads_folder(entry: Entry) -> Path:
+    """Where verified and half-finished downloads wait for the next run."""
+    return root() / f".{entry.folder_name}.downloads"
 
 
 def binary_folder(place: Path) -> Path | None:
@@ -89,6 +97,8 @@ def locked_workspace(entry: Entry) -> Iterator[Path]:
         yield workspace
     finally:
         shutil.rmtree(workspace, ignore_errors=True)
+        with contextlib.suppress(OSError):
+            downloads_folder(entry).rmdir()
         lock.release()
 
 
@@ -97,7 +107,6 @@ def place_files(entry: Entry, files: Files, workspace: Path, origin: dict[str, s
     ready = workspace / "ready"
     ready.mkdir()
     for path in files.values():
-        # A copy gets the user's usual permissions, where pooch's downloads are private to their owner.
         shutil.copyfile(path, ready / path.name)
         if path.is_relative_to(workspace):
             path.unlink()
@@ -108,10 +117,16 @@ def place_files(entry: Entry, files: Files, workspace: Path, origin: dict[str, s
     place = folder(entry)
     if place.exists():
         ours = {_MANIFEST, *manifest(place).get("files", ())} if (place / _MANIFEST).exists() else set()
-        if foreign := [path for path in walk(place) if path.name not in ours]:
+        if foreign := [path for path in walk(place) if path.name not in ours and not _CLUTTER.fullmatch(path.name)]:
             raise DownloadError(
                 f"{place} holds files that ituatmos did not put there, such as {foreign[0].name}. "
                 "Move that folder away and fetch again."
             )
-        place.rename(workspace / "replaced")
-    ready.rename(place)
+        patiently(place.rename, workspace / "replaced")
+    try:
+        patiently(ready.rename, place)
+    except OSError:
+        if (workspace / "replaced").exists():
+            (workspace / "replaced").rename(place)
+        raise
+    shutil.rmtree(downloads_folder(entry), ignore_errors=True)

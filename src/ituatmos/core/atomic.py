@@ -6,8 +6,26 @@ import os
 import platform
 import secrets
 import shutil
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from pathlib import Path
+
+_PAUSES = (0.05, 0.1, 0.25, 0.5, 1, 2)
+
+
+def patiently(rename: Callable[[Path], object], target: Path) -> None:
+    """Windows refuses a rename while anyone has the file open, which a virus scanner does for a moment."""
+    for pause in _PAUSES:
+        try:
+            rename(target)
+        except PermissionError:
+            time.sleep(pause)
+        else:
+            return
+    raise PermissionError(
+        f"{target} is open in another program or Dataset, or is protected, and was left as it was. "
+        "Close it, or write to another name."
+    )
 
 
 @contextlib.contextmanager
@@ -27,7 +45,7 @@ def replacing(path: Path) -> Iterator[Path]:
             os.fsync(file.fileno())
         if path.exists():
             shutil.copymode(path, partial)
-        partial.replace(path)
+        patiently(partial.replace, path)
     finally:
         partial.unlink(missing_ok=True)
 
