@@ -2,7 +2,8 @@
 
     python scripts/benchmark.py DATA [--era15 FOLDER] [--only WORD] [--scaling]
 
-DATA holds the real nwet and dst-std files. Without --era15, a SYNTHETIC set is written to a temporary folder.
+DATA holds the real nwet, dst-std, surface-climate and p676-coefficients files.
+Without --era15, a SYNTHETIC set is written to a temporary folder.
 It needs the dev extra. The status is 1 if a target is missed.
 """
 

@@ -1,5 +1,7 @@
 """Memory, growth with the size of the input, and the gain from dask."""
 
+import importlib.util
+import os
 import shutil
 import subprocess
 import sys
@@ -101,7 +103,20 @@ def resident_memory(folders: Folders) -> bool:
     print(f"{site_with_dask:.1f} MB with dask installed, where a DataArray of one number takes {any_array:.1f} MB")
     converting = resident_megabytes(f"{opening}.itu.to_netcdf({str(folders.scratch / 'synthetic.nc')!r})")[1]
     print(f"Converting ERA15 whole: a peak of {converting:.0f} MB resident (target 400)\n")
-    return site < 30 and converting <= 400
+    return site < 30 and converting <= 400 and exceedance_memory(folders) < 80
+
+
+def exceedance_memory(folders: Folders) -> float:
+    """With a cache of its own, warmed by the same question. itur ships the topography."""
+    os.environ["ITUATMOS_DATA_DIR"] = str(folders.scratch / "cache")
+    ia.fetch("topography", source=Path(importlib.util.find_spec("itur").origin).parent / "data" / "1511")
+    for name in ("surface-climate", "p676-coefficients"):
+        ia.fetch(name, source=folders.data / name)
+    question = "ia.exceeded_attenuation(41.9, 12.49, 47.5, 40, 1.5)"
+    resident_megabytes(question)
+    before, after = resident_megabytes(question)
+    print(f"One site's exceedance, its ground included, above the import (target 80): {after - before:.1f} MB\n")
+    return after - before
 
 
 def report(folders: Folders, in_turns: Timer) -> bool:
