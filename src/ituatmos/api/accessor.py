@@ -16,6 +16,7 @@ from ituatmos.core.types import (
     Height,
     Interpolation,
     Join,
+    Layout,
     Numbers,
     P453Edition,
     P835Edition,
@@ -171,9 +172,12 @@ class ItuAccessor:
         """
         return refractivity_fit.fit_refractivity(self._dataset, model, suspect)
 
-    def to_netcdf(self, path: PathLike, *, progress: bool = True) -> None:
-        """Write compressed CF NetCDF-4 in bounded memory. A file at `path` is replaced only on success."""
-        netcdf.to_netcdf(self._dataset, Path(path), progress)
+    def to_netcdf(self, path: PathLike, *, layout: Layout = "columns", progress: bool = True) -> None:
+        """Write compressed CF NetCDF-4 in bounded memory. A file at `path` is replaced only on success.
+
+        `layout="gis"` arranges a grid as GDAL, QGIS and CDO want it.
+        """
+        netcdf.to_netcdf(self._dataset, Path(path), progress, layout)
 
     def to_pycraf(
         self,

@@ -19,6 +19,8 @@ from ituatmos.query.column.repair import describe_doubts, treat_suspect
 from ituatmos.readers.dispatch import read_path
 
 _UNMISTAKABLE = re.compile(r"hght\.bin|(pres|temp|vapd)_(00|06|12|18)\.bin|[0-9]{5}\.std|(.*_)?esanwet\.txt")
+_DECODING = ("mask_and_scale", "decode_times", "decode_timedelta", "use_cftime", "concat_characters", "decode_coords")
+"""xarray's keywords for encoded files. ITU's hold nothing encoded, so they are taken and change nothing."""
 
 
 class ItuAtmosBackend(BackendEntrypoint):
@@ -35,6 +37,7 @@ class ItuAtmosBackend(BackendEntrypoint):
         "suspect",
         "month",
         "weibull",
+        *_DECODING,
     )
 
     def open_dataset(
@@ -48,6 +51,7 @@ class ItuAtmosBackend(BackendEntrypoint):
         **options: Any,
     ) -> xr.Dataset:
         check_choice("errors", errors, Errors)
+        options = {name: value for name, value in options.items() if name not in _DECODING}
         path = search.existing(filename_or_obj)
         reading = read_path(_identify(path) if dataset is None else lookup(dataset), path, **options)
         for doubt in reading.doubts:

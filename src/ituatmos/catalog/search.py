@@ -94,7 +94,7 @@ def _unpacked(entry: Entry, archive: Path, scratch: Path | None) -> Path:
     version = (entry.folder_name, archive, status.st_size, status.st_mtime_ns)
     if scratch is None and version in _unpacked_in_process:
         return _unpacked_in_process[version]
-    target = Path(tempfile.mkdtemp(dir=scratch or _process_scratch()))
+    target = Path(tempfile.mkdtemp(dir=scratch or process_scratch()))
     archives.unpack(archive, entry, target)
     if scratch is None:
         _unpacked_in_process[version] = target
@@ -105,7 +105,7 @@ _unpacked_in_process: dict[tuple[str, Path, int, int], Path] = {}
 
 
 @functools.cache
-def _process_scratch() -> str:
+def process_scratch() -> str:
     folder = tempfile.mkdtemp(prefix="ituatmos-")
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     return folder

@@ -9,6 +9,7 @@ from ituatmos.api.sources import is_file_source
 from ituatmos.cli.shared import options, selection
 from ituatmos.cli.shared.destination import check_output
 from ituatmos.core.progress import note
+from ituatmos.core.types import Layout
 
 
 @click.command(cls=options.Command)
@@ -23,8 +24,9 @@ from ituatmos.core.progress import note
 @options.weibull
 @click.option("--edition", type=click.Choice([14, 12]), help="dst-std: the edition of P.453. [default: 14]")
 @click.option("-o", "--output", type=options.FILE, required=True, help="The .nc file to write.")
+@options.layout
 @options.overwrite
-def convert(source: str, path: Path | None, output: Path, overwrite: bool, **flags: Any) -> None:
+def convert(source: str, path: Path | None, output: Path, overwrite: bool, layout: Layout | None, **flags: Any) -> None:
     """Write a dataset, or a part of it, as CF NetCDF.
 
     \b
@@ -36,5 +38,5 @@ def convert(source: str, path: Path | None, output: Path, overwrite: bool, **fla
         reading.setdefault("errors", "warn")
     flags = options.take(flags, *list(flags))
     with selection.open_for(source, path, flags, **reading) as dataset:
-        dataset.itu.subset(**flags).itu.to_netcdf(output)
+        dataset.itu.subset(**flags).itu.to_netcdf(output, layout=layout or "columns")
     note(f"Wrote {output}")

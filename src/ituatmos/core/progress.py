@@ -16,9 +16,10 @@ def progress_bar(description: str, total: float | None, unit: str, *, show: bool
         unit_scale=True,
         delay=0.5,
         mininterval=0.1 if on_terminal else 1.0,
-        disable=not show,
+        disable=not show or sys.stderr is None,
     )
 
 
 def note(message: str) -> None:
-    print(message, file=sys.stderr, flush=True)
+    if sys.stderr is not None:  # as under pythonw, where print would fall back to standard output
+        print(message, file=sys.stderr, flush=True)

@@ -188,6 +188,10 @@ INTERPOLATION = "interpolation"
 HEIGHT_REFERENCE = "height_reference"
 """Attribute of a map whose values hold at the height of the variable that it names."""
 
+GRID_MAPPING = "crs"
+DEMOTED_COORDINATES = "ituatmos_coordinates"
+"""Attribute of the grid mapping in the GIS layout: the variables that are coordinates in the data model."""
+
 FORMAT_VERSION = 1
 FORMAT_VERSION_ATTRIBUTE = "ituatmos_format_version"
 

@@ -50,6 +50,7 @@ Interpolation: TypeAlias = Literal["linear", "nearest", "bicubic"]
 ExceedanceMethod: TypeAlias = Literal["maps", "weibull"]
 PathMethod: TypeAlias = Literal["exact", "fast"]
 
+Layout: TypeAlias = Literal["columns", "gis"]
 Errors: TypeAlias = Literal["warn", "raise", "ignore"]
 Heights: TypeAlias = Literal["sea-level", "ground"]
 Suspect: TypeAlias = Literal["repair", "keep", "mask"]

@@ -2,44 +2,89 @@
 
 import datetime
 import math
+import shutil
+import tempfile
+import threading
 from collections.abc import Hashable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import xarray as xr
+from xarray.backends.netCDF4_ import NETCDF4_PYTHON_LOCK
 
 from ituatmos.core import schema
 from ituatmos.core.atomic import replacing
+from ituatmos.core.checks import check_choice
 from ituatmos.core.progress import progress_bar
 from ituatmos.core.slabs import slabs
+from ituatmos.core.types import Layout
 from ituatmos.core.version import __version__
+from ituatmos.output.gis_layout import for_gis
 
 _SLAB_BYTES = 2**24
 _CHUNK_VALUES = 2**13
 _TILE = 16
+_ASKED_AXES = {"frequency", "elevation", "percent", "start", "end", "altitude", "month", "hour"}
+_WRITING = threading.Lock()
+"""xarray defines a file's variables outside its own lock, so two writers must take turns."""
 
 
-def to_netcdf(dataset: xr.Dataset, path: Path, progress: bool = True) -> None:
+def to_netcdf(dataset: xr.Dataset, path: Path, progress: bool = True, layout: Layout = "columns") -> None:
+    check_choice("layout", layout, Layout)
+    dataset = _with_monotonic_axes(dataset)
+    dataset = for_gis(dataset) if layout == "gis" else dataset
+    with _WRITING, replacing(path) as partial:
+        try:
+            _write(dataset, partial, path.name, progress)
+        except (OSError, UnicodeError):
+            if str(partial).isascii() or partial.exists():
+                raise
+            # On Windows the netCDF library cannot spell every path that Python can.
+            with tempfile.TemporaryDirectory() as folder:
+                _write(dataset, Path(folder, "new.nc"), path.name, progress)
+                shutil.copyfile(Path(folder, "new.nc"), partial)
+
+
+def _with_monotonic_axes(dataset: xr.Dataset) -> xr.Dataset:
+    """CF asks that of a numeric coordinate. A value that was asked for twice has the same results twice."""
+    for dim in dataset.sizes.keys() & dataset.coords.keys() & _ASKED_AXES:
+        values = dataset[dim].values
+        if values.dtype.kind in "fiu" and not ((np.diff(values) > 0).all() or (np.diff(values) < 0).all()):
+            _, firsts, twins = np.unique(values, return_index=True, return_inverse=True)
+            if firsts.size < values.size and not dataset.equals(dataset.isel({dim: firsts[twins]})):
+                raise ValueError(f"{dim} repeats a value with different results, which CF forbids. Keep one of each")
+            dataset = dataset.isel({dim: firsts})
+    return dataset
+
+
+def _write(dataset: xr.Dataset, path: Path, title: str, progress: bool) -> None:
+    """HDF5 is not safe for threads, so each call to it holds xarray's lock. Reading the source takes that too."""
     import netCDF4
 
     bulk = [name for name, array in dataset.data_vars.items() if array.ndim and array.dtype.kind in "fiu"]
     total = sum(dataset.variables[name].nbytes for name in bulk)
-    with replacing(path) as partial:
-        _write_frame(dataset, bulk, partial)
-        with netCDF4.Dataset(partial, "a") as file, progress_bar(path.name, total, "B", show=progress) as bar:
+    _write_frame(dataset, bulk, path)
+    with NETCDF4_PYTHON_LOCK:
+        file = netCDF4.Dataset(path, "a")
+    try:
+        with NETCDF4_PYTHON_LOCK:
             for dim, size in dataset.sizes.items():
                 if dim not in file.dimensions:
                     file.createDimension(str(dim), size)
             for name in bulk:
                 _create(file, dataset, name)
-            # A dask graph that yields several variables must run once per slab, not once per variable.
-            groups: dict[Any, list[Hashable]] = {}
-            for name in bulk:
-                variable = dataset.variables[name]
-                groups.setdefault(name if variable.chunks is None else variable.dims, []).append(name)
+        # A dask graph that yields several variables must run once per slab, not once per variable.
+        groups: dict[Any, list[Hashable]] = {}
+        for name in bulk:
+            variable = dataset.variables[name]
+            groups.setdefault(name if variable.chunks is None else variable.dims, []).append(name)
+        with progress_bar(title, total, "B", show=progress) as bar:
             for names in groups.values():
                 _fill(file, xr.Dataset({name: dataset.variables[name] for name in names}), bar)
+    finally:
+        with NETCDF4_PYTHON_LOCK:
+            file.close()
 
 
 def _attributes(name: Hashable, variable: xr.Variable) -> dict[str, Any]:
@@ -52,6 +97,8 @@ def _write_frame(dataset: xr.Dataset, bulk: list[Hashable], path: Path) -> None:
     frame = dataset.drop_vars(bulk).drop_encoding().copy()
     for name, variable in frame.variables.items():
         variable.attrs = _attributes(name, variable)
+        if name == schema.GRID_MAPPING:
+            variable.encoding["coordinates"] = None
         if name in frame.dims:
             variable.encoding["_FillValue"] = None
         if variable.dtype.kind in "OUT":
@@ -107,6 +154,7 @@ def _fill(file: Any, group: xr.Dataset, bar: Any) -> None:
         units = [math.ceil(max(chunks) / unit) * unit or 1 for chunks, unit in zip(first.chunks, units, strict=True)]
     for slab in slabs(first.shape, _SLAB_BYTES // per_element, units):
         part = group.isel(dict(zip(first.dims, slab, strict=True))).compute()
-        for name, variable in part.variables.items():
-            file[name][slab] = variable.values
+        with NETCDF4_PYTHON_LOCK:
+            for name, variable in part.variables.items():
+                file[name][slab] = variable.values
         bar.update(part.nbytes)

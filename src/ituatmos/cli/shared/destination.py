@@ -12,6 +12,7 @@ import xarray as xr
 from ituatmos.core.atomic import replacing
 from ituatmos.core.progress import note
 from ituatmos.core.schema import LOWEST_ALTITUDES
+from ituatmos.core.types import Layout
 from ituatmos.output import captions, netcdf, tables
 
 _FORMS = {".csv": "csv", ".json": "json", ".txt": "table", ".nc": "netcdf"}
@@ -31,16 +32,20 @@ def check_output(path: Path, suffixes: Any, overwrite: bool) -> None:
 class Destination:
     form: str
     path: Path | None
+    layout: Layout = "columns"
 
     @classmethod
     def from_flags(cls, flags: dict[str, Any]) -> "Destination":
         form, path, overwrite = (flags.pop(name) for name in ("form", "output", "overwrite"))
+        layout = flags.pop("layout", None)
+        if layout and (path is None or path.suffix.lower() != ".nc"):
+            raise click.UsageError("--layout applies only with -o FILE.nc.")
         if path is None:
             return cls(form or "table", None)
         check_output(path, _FORMS, overwrite)
         if form not in (None, _FORMS[path.suffix.lower()]):
             raise click.UsageError(f"--format {form} does not agree with the name {path.name!r}.")
-        return cls(_FORMS[path.suffix.lower()], path)
+        return cls(_FORMS[path.suffix.lower()], path, layout or "columns")
 
     def send(self, dataset: xr.Dataset, *, skip_empty: str | None = None) -> None:
         """`skip_empty` names a variable; the readable table leaves out the rows where it has no value."""
@@ -48,7 +53,7 @@ class Destination:
         if self.form != "table":
             note("\n".join(heading))
         if self.path and self.form == "netcdf":
-            netcdf.to_netcdf(dataset, self.path)
+            netcdf.to_netcdf(dataset, self.path, layout=self.layout)
             note(f"Wrote {self.path}")
             return
         dataset = dataset.drop_vars(LOWEST_ALTITUDES, errors="ignore")
@@ -62,6 +67,8 @@ class Destination:
 
     def send_table(self, table: pd.DataFrame, heading: list[str]) -> None:
         if self.path is None:
+            if self.form != "table" and hasattr(sys.stdout, "reconfigure") and not sys.stdout.isatty():
+                sys.stdout.reconfigure(encoding="utf-8", newline="\n")
             self._write(table, heading, sys.stdout)
             return
         if self.form == "netcdf":

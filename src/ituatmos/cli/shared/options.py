@@ -14,6 +14,7 @@ from ituatmos.core.types import (
     Errors,
     Heights,
     Join,
+    Layout,
     Model,
     P835Edition,
     PathMethod,
@@ -184,10 +185,12 @@ def paths(required: bool) -> Decorator:
     )
 
 
+layout = _choice("--layout", Layout, "Of a .nc file: `gis` is for GDAL, QGIS and CDO. [default: columns]")
 summary = click.option("--summary", is_flag=True, help="The mean, least and greatest over months and hours.")
 table_output = _group(
     click.option("--format", "form", type=click.Choice(["table", "csv", "json"]), help="[default: table]"),
     click.option("-o", "--output", type=FILE, help="Write to a .csv, .json, .txt or .nc file."),
+    layout,
     overwrite,
 )
 

@@ -67,6 +67,13 @@ def _usual_method(dataset: xr.Dataset) -> Interpolation:
 
 
 def _check_applies(dataset: xr.Dataset, asked: Request) -> None:
+    for name in ("hour", "month"):
+        looked_along = asked.has(name, "time") or (asked.has("lat", "lon") and "lat" in dataset.dims)
+        if looked_along and name in dataset.indexes and not dataset.indexes[name].is_unique:
+            raise ValueError(
+                f"this dataset's {name} axis repeats a value, as when parts are joined along it that differ in "
+                "something else. Join them with combine='by_coords', or keep one of each with drop_duplicates"
+            )
     by_distance = asked.has("lat", "lon") and stations.is_network(dataset)
     if by_distance and not (asked.has("lat") and asked.has("lon")):
         raise ValueError("finding the nearest station takes both lat and lon")
