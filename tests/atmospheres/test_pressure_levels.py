@@ -116,8 +116,11 @@ class TestRealFiles:
         whole = figures.integrated_water_vapour.values / (100 * fine.integrate("level").values / 9.80665)
         assert np.median(whole) == approx(1, abs=0.01)
         assert_allclose(figures.zenith_hydrostatic_delay, 2.2768 / (1 - 0.00266 * np.cos(np.radians(37))), rtol=1e-3)
-        by_relative = ia.from_pressure_levels(fields.drop_vars("q"), surface_altitude=None).itu.integrate()
-        assert abs((by_relative.integrated_water_vapour / figures.integrated_water_vapour).median() - 1) < 0.01
+
+    def test_relative_humidity_is_over_ice_in_the_cold(self, opened):
+        fields = opened("era5-pressure-levels").sel(level=[400, 300, 250])
+        by_specific, by_relative = (ia.from_pressure_levels(fields.drop_vars(name)).vapour_density for name in "rq")
+        assert (by_relative / by_specific).median() == approx(1, abs=0.03)
 
     def test_gfs_has_its_real_heights_and_says_that_it_starts_aloft(self, opened):
         fields = opened("gfs-three-levels")
