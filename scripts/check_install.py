@@ -7,6 +7,7 @@ oldest: the lowest versions that pyproject.toml allows, with the test suite.
 
 import argparse
 import csv
+import os
 import subprocess
 import tempfile
 import tomllib
@@ -40,6 +41,11 @@ def run_main_job(python: Path, scratch: Path) -> None:
     found = (rows[0]["pressure"], rows[-1]["altitude"], path["attenuation"][:12])
     if found != ("1016.905", "100.0", "0.4708117347"):
         raise SystemExit(f"The installed package gave {found}, not Table 2 and ITU's example.")
+    if data := os.environ.get("ITUATMOS_TEST_DATA"):
+        place = ["--path", str(Path(data, "dst-std").absolute()), "--station", "denver", "--month", "1", "--hour", "0"]
+        (level,) = ituatmos("profile", "dst-std", *place, "--altitude", "2", "--format", "csv")
+        if level["pressure"] != "796.971":
+            raise SystemExit(f"The installed package gave {level['pressure']} hPa at 2 km over Denver, not 796.971.")
     opening = "import xarray, ituatmos; xarray.open_dataset(ituatmos.fetch('dst-std-sample'), engine='ituatmos')"
     run(python, "-c", opening, cwd=scratch)
 
