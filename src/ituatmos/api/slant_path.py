@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import numbers
+import os
+
 import xarray as xr
 
 from ituatmos.api.ground import resolve_height
@@ -39,6 +42,7 @@ def slant_path(
     edition: P835Edition = 6,
     suspect: Suspect = "repair",
     progress: bool = False,
+    workers: int | None = None,
 ) -> xr.Dataset:
     """Gaseous attenuation (dB), bending (degrees), excess path (m) and length (km) by ITU-R P.676-13 Annex 1.
 
@@ -51,6 +55,7 @@ def slant_path(
     `brightness=True` adds the sky's brightness and mean radiating temperatures (K), for rays that end in space.
     `method="fast"` evaluates about a tenth of the layers; under 5° it is the same as "exact".
     `reference`, `join`, `below`, `edition` and `suspect` are those of `itu.to_altitude`.
+    `workers` is the number of threads: by default one for each core that the process may use, and one on dask.
     A ray that meets the ground, is trapped in a duct, or cannot reach its end gives NaN and a warning.
     """
     check_choice("method", method, PathMethod)
@@ -60,4 +65,12 @@ def slant_path(
     first, options = resolve_height(atmosphere, start, options)
     last, options = resolve_height(atmosphere, end, options)
     link = arguments.link(frequency, elevation, arguments.path_ends(first, last))
-    return trace(atmosphere, link, options, Tracing(method, geometric, brightness, progress))
+    return trace(atmosphere, link, options, Tracing(method, geometric, brightness, progress, _threads(workers)))
+
+
+def _threads(workers: int | None) -> int:
+    if workers is None:
+        return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    if not isinstance(workers, numbers.Integral) or workers < 1:
+        raise ValueError(f"workers must be a whole number, at least 1; got {workers!r}")
+    return int(workers)

@@ -170,7 +170,7 @@ continuation = _group(
 start = click.option(
     "--start", type=Height(), help="Where to start: km above sea level, or `ground`. [default: the lowest level]"
 )
-PATHS = ("frequency", "elevation", "start", "end", "method", "geometric", "brightness")
+PATHS = ("frequency", "elevation", "start", "end", "method", "geometric", "brightness", "workers")
 
 
 def paths(required: bool) -> Decorator:
@@ -181,6 +181,7 @@ def paths(required: bool) -> Decorator:
         click.option("--brightness", is_flag=True, default=None, help="Add the sky's noise temperature."),
         start,
         click.option("--end", type=Height(usually_low=False), help="Where to end: km, or `ground`. [default: space]"),
+        click.option("--workers", type=click.IntRange(1), help="Threads. [default: one for each core]"),
         _choice("--method", PathMethod, "[default: exact]"),
     )
 

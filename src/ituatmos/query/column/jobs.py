@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Callable, Hashable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeAlias
 
@@ -90,7 +91,7 @@ def result_dataset(dataset: xr.Dataset, data: Mapping[Any, xr.Variable], coords:
     return with_stacked_indexes(result, dataset)
 
 
-def run(job: Job, progress: bool = False) -> dict[str, xr.Variable]:
+def run(job: Job, progress: bool = False, workers: int = 1) -> dict[str, xr.Variable]:
     sizes: dict[Hashable, int] = {}
     for name, (variable, _) in job.inputs.items():
         for dim, size in variable.sizes.items():
@@ -106,7 +107,7 @@ def run(job: Job, progress: bool = False) -> dict[str, xr.Variable]:
     if any(variable.chunks is not None for variable, _ in job.inputs.values()):
         results = _run_on_dask(job, runner, dims)
     else:
-        results = _run_now(job, runner, {dim: sizes[dim] for dim in dims}, progress)
+        results = _run_now(job, runner, {dim: sizes[dim] for dim in dims}, progress, workers)
     return {name: schema.variable(name, (*dims, *job.outputs[name].core), results[name]) for name in job.outputs}
 
 
@@ -122,20 +123,33 @@ class _Runner:
     def allocate(self, shape: tuple[int, ...]) -> Arrays:
         return {name: np.empty((*shape, *core), dtype) for name, (core, dtype) in self.outputs.items()}
 
-    def fill(self, arrays: Arrays, shape: tuple[int, ...], results: Arrays, bar: Any = None) -> set[str]:
+    def fill(
+        self, arrays: Arrays, shape: tuple[int, ...], results: Arrays, bar: Any = None, workers: int = 1
+    ) -> set[str]:
         """`results` must be contiguous, so that their rows can be written in place. Returns the cautions."""
-        count, rows, cautions = math.prod(shape), {}, set()
+        count, rows, cautions = math.prod(shape), {}, set[str]()
         for name, array in arrays.items():
             core = array.shape[array.ndim - self.core_ranks[name] :]
             rows[name] = np.broadcast_to(array, (*shape, *core)).reshape(count, math.prod(core))
-        for block in blocks(count, self.columns_per_block):
+
+        def run_block(block: slice) -> set[str]:
             found = self.kernel({name: values[block].astype(np.float64) for name, values in rows.items()})
             for name, (core, _) in self.outputs.items():
                 target = results[name].reshape(count, *core)[block]
                 target[...] = found[name].reshape(target.shape)
-            cautions |= found.get(CAUTIONS, set())
-            if bar is not None:
-                bar.update(block.stop - block.start)
+            return found.get(CAUTIONS, set())
+
+        # The blocks are the same for any number of workers, and so the results are.
+        work = list(blocks(count, self.columns_per_block))
+        threads = ThreadPoolExecutor(workers) if min(workers, len(work)) > 1 else None
+        try:
+            for block, found in zip(work, (threads.map if threads else map)(run_block, work), strict=True):
+                cautions |= found
+                if bar is not None:
+                    bar.update(block.stop - block.start)
+        finally:
+            if threads:
+                threads.shutdown(wait=False, cancel_futures=True)
         return cautions
 
     def __call__(self, *chunks: Any) -> Any:
@@ -146,7 +160,7 @@ class _Runner:
         return tuple(results.values()) if len(results) > 1 else next(iter(results.values()))
 
 
-def _run_now(job: Job, runner: _Runner, sizes: dict[Hashable, int], progress: bool) -> Arrays:
+def _run_now(job: Job, runner: _Runner, sizes: dict[Hashable, int], progress: bool, workers: int) -> Arrays:
     shape = tuple(sizes.values())
     results, cautions = runner.allocate(shape), set[str]()
     widest = max(math.prod(v.sizes[dim] for dim in core) for v, core in job.inputs.values())
@@ -155,7 +169,7 @@ def _run_now(job: Job, runner: _Runner, sizes: dict[Hashable, int], progress: bo
         cut = dict(zip(sizes, slab, strict=True))
         arrays = {name: _read(variable, cut, core) for name, (variable, core) in job.inputs.items()}
         part = {name: values[(*slab, ...)] for name, values in results.items()}
-        cautions |= runner.fill(arrays, tuple(piece.stop - piece.start for piece in slab), part, bar)
+        cautions |= runner.fill(arrays, tuple(piece.stop - piece.start for piece in slab), part, bar, workers)
     if bar is not None:
         bar.close()
     _warn_of(cautions)

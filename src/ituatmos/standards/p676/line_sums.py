@@ -9,7 +9,8 @@ from ituatmos.core.slabs import blocks
 from ituatmos.core.types import Floats
 from ituatmos.standards.p676 import line_tables
 
-_POINTS_PER_BLOCK = 8192
+_POINTS_PER_BLOCK = 16384
+"""Large, so that threads spend their time inside NumPy and not waiting for the interpreter."""
 
 
 class _Lines(NamedTuple):
