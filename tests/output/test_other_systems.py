@@ -66,6 +66,11 @@ def test_parts_that_repeat_an_hour_are_refused(synthetic_era15, tmp_path, peer):
                 joined.itu.at(5, 1, **when)
 
 
+def test_an_hour_that_comes_twice_alike_does_no_harm(synthetic_era15):
+    box = synthetic_era15.itu.subset((0, 3), (0, 3))
+    xr.testing.assert_equal(box.isel(hour=[0, 1, 1, 2]).itu.at(1, 1, hour=7), box.itu.at(1, 1, hour=7))
+
+
 def test_threads_write_side_by_side(synthetic_network, tmp_path):
     with ThreadPoolExecutor(4) as threads:
         list(threads.map(lambda n: synthetic_network.itu.to_netcdf(tmp_path / f"{n}.nc"), range(16)))
