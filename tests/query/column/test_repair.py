@@ -112,9 +112,11 @@ def test_a_stacked_result_unstacks(pair):
     assert_allclose(stacked, ia.slant_path(pair[0], 30, 30).attenuation)
 
 
-def test_a_mean_of_flags_is_not_read_as_flags(pair):
+@pytest.mark.parametrize("keep_attrs", [True, False])
+def test_a_mean_of_flags_is_not_read_as_flags(pair, keep_attrs):
     diluted, whole = pair
-    mixed = xr.concat([diluted.sel(month=1, hour=0), whole.sel(month=1, hour=0)], "copy").mean("copy")
+    mixed = xr.concat([diluted.sel(month=1, hour=0), whole.sel(month=1, hour=0)], "copy")
+    mixed = mixed.mean("copy", keep_attrs=keep_attrs)
     assert mixed.quality[-1] == 8
     assert ia.profile(mixed, errors="raise", altitude=16).suspect_above <= 9
     assert mixed.itu.to_altitude(16, suspect="mask").origin == 1

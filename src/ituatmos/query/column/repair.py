@@ -93,7 +93,8 @@ def _with_true_flags(dataset: xr.Dataset) -> xr.Dataset:
         return dataset
     inputs = jobs.level_inputs(dataset, ("pressure", "temperature"))
     job = Job(functools.partial(_bottom_up, _flags), inputs, {"quality": Output((LEVEL,), np.int8)}, _COLUMNS_PER_BLOCK)
-    return dataset.assign(_on_levels(dataset, job))
+    flags = _on_levels(dataset, job)["quality"]
+    return dataset.assign(quality=schema.variable("quality", flags.dims, flags.data))
 
 
 def _flags(arrays: Arrays) -> Arrays:
