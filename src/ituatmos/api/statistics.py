@@ -65,6 +65,7 @@ def exceeded_attenuation(
     if not isinstance(percent, xr.DataArray):
         percent = xr.DataArray(arguments.labelled("percent", percent, as_floats(percent, "percent"), "percent"))
     asked = with_altitude(request(lat, lon, percent=percent), altitude)
+    tables = open_dataset("p676-coefficients")
 
     def of(number: Any) -> xr.Dataset:
         maps = (
@@ -72,7 +73,7 @@ def exceeded_attenuation(
         )
         if number is not None and maps.coords.get("month", np.array(0)).item() != number:
             raise ValueError(f"climate does not hold the maps of month {number}; open it with month={number}")
-        return statistics.exceeded(maps, open_dataset("p676-coefficients"), asked, link, method)
+        return statistics.exceeded(maps, tables, asked, link, method)
 
     if month is None:
         return of(None)
@@ -80,7 +81,7 @@ def exceeded_attenuation(
     if wanted.dims not in ((), ("month",)) or not wanted.size or wanted.isnull().any():
         raise ValueError("month must be one month or a list of them")
     each = [of(int(number)) for number in wanted.values.ravel()]
-    return xr.concat(each, "month", coords="minimal", compat="override", join="exact") if wanted.ndim else each[0]
+    return statistics.along_months(each) if wanted.ndim else each[0]
 
 
 def approximate_attenuation(

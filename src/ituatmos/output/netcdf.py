@@ -21,6 +21,7 @@ from ituatmos.core.slabs import slabs
 from ituatmos.core.types import Layout
 from ituatmos.core.version import __version__
 from ituatmos.output.gis_layout import for_gis
+from ituatmos.query.place.axes import repeats_differ
 
 _SLAB_BYTES = 2**24
 _CHUNK_VALUES = 2**13
@@ -51,10 +52,9 @@ def _with_monotonic_axes(dataset: xr.Dataset) -> xr.Dataset:
     for dim in dataset.sizes.keys() & dataset.coords.keys() & _ASKED_AXES:
         values = dataset[dim].values
         if values.dtype.kind in "fiu" and not ((np.diff(values) > 0).all() or (np.diff(values) < 0).all()):
-            _, firsts, twins = np.unique(values, return_index=True, return_inverse=True)
-            if firsts.size < values.size and not dataset.equals(dataset.isel({dim: firsts[twins]})):
+            if repeats_differ(dataset, dim):
                 raise ValueError(f"{dim} repeats a value with different results, which CF forbids. Keep one of each")
-            dataset = dataset.isel({dim: firsts})
+            dataset = dataset.isel({dim: np.unique(values, return_index=True)[1]})
     return dataset
 
 

@@ -20,6 +20,7 @@ from ituatmos.core.progress import note
 from ituatmos.core.request import request
 from ituatmos.core.schema import Origin
 from ituatmos.query.column.continuation import lowest_level
+from ituatmos.query.path.statistics import along_months
 from ituatmos.query.place.absent_maps import complete_percents
 from ituatmos.query.place.scaling import scales_with_height
 from ituatmos.readers.site_list import read_sites
@@ -108,7 +109,7 @@ def exceedance_from(flags: dict[str, Any], *, whole_grid: bool) -> xr.Dataset:
         found.append(
             exceeded_attenuation(where["lat"], where["lon"], *rays, altitude=altitude, method=method, climate=climate)
         )
-    return found[0] if len(found) == 1 else xr.concat(found, "month", coords="minimal", compat="override", join="exact")
+    return found[0] if len(found) == 1 else along_months(found)
 
 
 def profile_from(flags: dict[str, Any], *, whole_grid: bool = False) -> xr.Dataset:

@@ -46,6 +46,11 @@ def exceeded(
     return _slanted(oxygen, vapour, values["elevation"], coords, attrs)
 
 
+def along_months(results: list[xr.Dataset]) -> xr.Dataset:
+    """The results for single months, which differ in nothing but their values."""
+    return xr.concat(results, "month", coords="minimal", compat="override", join="exact")
+
+
 def approximate(tables: xr.Dataset, given: Labelled) -> xr.Dataset:
     coords, values = given.coords(None), _bare(given.values)
     frequency, air = values["frequency"], [values[name] for name in _AIR]

@@ -12,7 +12,7 @@ from ituatmos.core.types import Interpolation
 from ituatmos.query.place import scaling, stations
 from ituatmos.query.place.absent_maps import require_maps
 from ituatmos.query.place.absent_times import report_absent_times
-from ituatmos.query.place.axes import Axis, with_axis
+from ituatmos.query.place.axes import Axis, repeats_differ, with_axis
 from ituatmos.query.place.sampling import Lookup, by_position, lookup_on, sample, where_nan
 
 
@@ -66,18 +66,10 @@ def _usual_method(dataset: xr.Dataset) -> Interpolation:
     return "bicubic" if cubic else "linear"
 
 
-def _repeats_differ(dataset: xr.Dataset, name: str) -> bool:
-    if dataset.indexes[name].is_unique:
-        return False
-    _, firsts, twins = np.unique(dataset[name].values, return_index=True, return_inverse=True)
-    again = np.flatnonzero(firsts[twins] != np.arange(twins.size))
-    return not dataset.isel({name: again}).equals(dataset.isel({name: firsts[twins[again]]}))
-
-
 def _check_applies(dataset: xr.Dataset, asked: Request) -> None:
     for name in ("hour", "month"):
         looked_along = asked.has(name, "time") or (asked.has("lat", "lon") and "lat" in dataset.dims)
-        if looked_along and name in dataset.indexes and _repeats_differ(dataset, name):
+        if looked_along and name in dataset.indexes and repeats_differ(dataset, name):
             raise ValueError(
                 f"this dataset's {name} axis repeats a value, as when parts are joined along it that differ in "
                 "something else. Join them with combine='by_coords', or keep one of each with drop_duplicates"

@@ -1,5 +1,6 @@
 """Where values fall on one axis of a Dataset, and whether the axis covers them."""
 
+from collections.abc import Hashable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -162,3 +163,10 @@ def with_axis(dataset: xr.Dataset, name: str) -> xr.Dataset:
         dims = ", ".join(map(str, dataset.dims)) or "none"
         raise ValueError(f"this dataset has no {name} axis to look along; its dimensions are: {dims}")
     return dataset
+
+
+def repeats_differ(dataset: xr.Dataset, name: Hashable) -> bool:
+    """Whether an axis has a value twice, with different data."""
+    _, firsts, twins = np.unique(dataset[name].values, return_index=True, return_inverse=True)
+    again = np.flatnonzero(firsts[twins] != np.arange(twins.size))
+    return bool(again.size) and not dataset.isel({name: again}).equals(dataset.isel({name: firsts[twins[again]]}))
