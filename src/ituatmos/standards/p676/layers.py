@@ -95,14 +95,16 @@ class Layers:
         """
         path, lowest, past = self._slabs(joints)
         base, top = self._base(path, lowest), self._base(path, past)
-        thickness = top - base
-        cubes = self._thickness(path, lowest) ** 3 * np.expm1(3 * _GROWTH * (past - lowest))
-        spread = np.sqrt(np.maximum(thickness**2 - cubes / np.expm1(3 * _GROWTH) / thickness, 0) / 12)
+        thickness, thinnest, layers = top - base, self._thickness(path, lowest), past - lowest
+        cubes = thinnest**3 * np.expm1(3 * _GROWTH * layers) / np.expm1(3 * _GROWTH)
+        spread = np.sqrt(np.maximum(thickness**2 - cubes / thickness, 0) / 12)
 
-        counts = np.minimum(past - lowest, 2)
+        counts = np.minimum(layers, 2)
         slab, place, first = _spread(counts)
-        altitude = ((base + top) / 2)[slab] + spread[slab] * (2 * place - 1)
-        altitude = np.clip(altitude, self._middle(path, lowest)[slab], self._middle(path, past - 1)[slab])
+        lower = np.maximum((base + top) / 2 - spread, base + thinnest / 2)
+        upper = np.minimum((base + top) / 2 + spread, top - self._thickness(path, past - 1) / 2)
+        altitude = np.empty(slab.size)
+        altitude[first + counts - 1], altitude[first] = upper, lower
         partner = first[slab] + counts[slab] - 1 - place
         return Points(path[slab], altitude, (thickness / counts)[slab], first[lowest == 0], partner)
 
@@ -120,7 +122,8 @@ class Layers:
 
         stride = self.count.max() + 1
         ends = [every * stride + layer for layer in (0, 1, self.count - 1, self.count)]
-        edges = np.sort(np.concatenate([path * stride + self._middles_up_to(path, altitude), *ends]))
+        runs = [path * stride + self._middles_up_to(path, altitude), *ends]
+        edges = np.sort(np.concatenate(runs), kind="stable")  # which merges runs that are in order already
         path, layer = np.divmod(edges, stride)
         starts = np.flatnonzero((path[1:] == path[:-1]) & (layer[1:] > layer[:-1]))
         return path[starts], layer[starts], layer[starts + 1]
