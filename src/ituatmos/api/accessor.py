@@ -10,7 +10,6 @@ import xarray as xr
 
 from ituatmos.api.ground import on_their_own_ground, resolve_height, with_altitude
 from ituatmos.core import arguments
-from ituatmos.core.request import request
 from ituatmos.core.types import (
     Below,
     Height,
@@ -32,6 +31,7 @@ from ituatmos.output import netcdf, pycraf
 from ituatmos.query.column import derived, ducts, integrals, refractivity_fit, regridding
 from ituatmos.query.column.continuation import Continuation
 from ituatmos.query.place import at, subset
+from ituatmos.query.place.request import request
 from ituatmos.query.place.scaling import scales_with_height
 
 if TYPE_CHECKING:

@@ -9,11 +9,11 @@ import xarray as xr
 from ituatmos.api.opening import open_dataset
 from ituatmos.core import arguments, schema
 from ituatmos.core.checks import kilometres
-from ituatmos.core.request import Request, request
 from ituatmos.core.types import Height, Numbers, PathLike
 from ituatmos.core.units import check_units
 from ituatmos.query.column.continuation import Continuation
 from ituatmos.query.place.at import at
+from ituatmos.query.place.request import Request, request
 
 FROM_TERRAIN = {"source": "ITU-R P.1511"}
 """Attributes of a grid's `surface_altitude` that was looked up, and so can be looked up again for a place."""

@@ -12,7 +12,6 @@ from ituatmos.api.sources import select_columns
 from ituatmos.atmospheres.reference import reference_atmosphere
 from ituatmos.atmospheres.standard import standard_atmosphere
 from ituatmos.core import arguments
-from ituatmos.core.request import request
 from ituatmos.core.types import (
     Below,
     Chunks,
@@ -30,6 +29,7 @@ from ituatmos.core.types import (
 )
 from ituatmos.query.column import regridding
 from ituatmos.query.column.continuation import Continuation
+from ituatmos.query.place.request import request
 from ituatmos.standards.p835.annex1 import MODELS
 
 FORMULA_SOURCES = ("reference", "standard", *MODELS)

@@ -16,13 +16,13 @@ from ituatmos.catalog.entries import entries
 from ituatmos.core import schema
 from ituatmos.core.checks import check_choice
 from ituatmos.core.errors import FormatError, warn
-from ituatmos.core.request import Request
 from ituatmos.core.schema import Quality
 from ituatmos.core.types import Errors, PathLike
 from ituatmos.query.column.jobs import vertical_dim
 from ituatmos.query.column.repair import has_quality, treat_suspect
 from ituatmos.query.place.absent_times import stations_where
 from ituatmos.query.place.at import at
+from ituatmos.query.place.request import Request
 from ituatmos.readers.netcdf import read_netcdf
 
 

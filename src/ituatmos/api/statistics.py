@@ -12,10 +12,10 @@ from ituatmos.api.ground import with_altitude
 from ituatmos.api.opening import open_dataset
 from ituatmos.core import arguments, schema
 from ituatmos.core.checks import as_floats, check_choice, months, within
-from ituatmos.core.request import request
 from ituatmos.core.types import ExceedanceMethod, Height, Numbers
 from ituatmos.core.units import doubt_units
 from ituatmos.query.path import statistics
+from ituatmos.query.place.request import request
 
 _BEYOND = ". That is the range of P.676 Annex 2; slant_path goes beyond it"
 _RANGES = {

@@ -17,11 +17,11 @@ from ituatmos.catalog.entries import entries
 from ituatmos.cli.shared import options
 from ituatmos.core import arguments
 from ituatmos.core.progress import note
-from ituatmos.core.request import request
 from ituatmos.core.schema import Origin
 from ituatmos.query.column.continuation import lowest_level
 from ituatmos.query.path.statistics import along_months
 from ituatmos.query.place.absent_maps import complete_percents
+from ituatmos.query.place.request import request
 from ituatmos.query.place.scaling import scales_with_height
 from ituatmos.readers.site_list import read_sites
 from ituatmos.standards.p835.annex1 import MODELS

@@ -8,10 +8,10 @@ import xarray as xr
 
 from ituatmos.core import schema
 from ituatmos.core.arguments import Labelled
-from ituatmos.core.request import Request
 from ituatmos.core.types import ExceedanceMethod
 from ituatmos.query.place.absent_maps import require_variables
 from ituatmos.query.place.at import at
+from ituatmos.query.place.request import Request
 from ituatmos.standards import p676
 
 _AIR = ("vapour_density", "temperature", "pressure")

@@ -7,9 +7,9 @@ import xarray as xr
 
 from ituatmos.core import schema
 from ituatmos.core.errors import AbsentMapError
-from ituatmos.core.request import Request
 from ituatmos.core.types import Floats
 from ituatmos.query.place.axes import Axis
+from ituatmos.query.place.request import Request
 
 
 def _absent(dataset: xr.Dataset) -> list[tuple[str, float | None, str]]:

@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from ituatmos.core.errors import warn
-from ituatmos.core.request import Request
+from ituatmos.query.place.request import Request
 
 
 def stations_where(columns: xr.Dataset, flagged: xr.DataArray) -> str:

@@ -7,12 +7,12 @@ import numpy as np
 import xarray as xr
 
 from ituatmos.core import arguments, schema
-from ituatmos.core.request import Request
 from ituatmos.core.types import Interpolation
 from ituatmos.query.place import scaling, stations
 from ituatmos.query.place.absent_maps import require_maps
 from ituatmos.query.place.absent_times import report_absent_times
 from ituatmos.query.place.axes import Axis, repeats_differ, with_axis
+from ituatmos.query.place.request import Request
 from ituatmos.query.place.sampling import Lookup, by_position, lookup_on, sample, where_nan
 
 

@@ -7,10 +7,10 @@ import xarray as xr
 
 from ituatmos.core import schema
 from ituatmos.core.errors import warn
-from ituatmos.core.request import Request
 from ituatmos.core.units import check_units
 from ituatmos.query.place.absent_maps import require_variables
 from ituatmos.query.place.axes import Axis, with_axis
+from ituatmos.query.place.request import Request
 from ituatmos.query.place.sampling import Lookup, by_position, lookup_on, sample
 
 _VAPOUR = ("vapour_density", "integrated_water_vapour")
