@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import numbers
-import os
-
 import xarray as xr
 
 from ituatmos.api.ground import resolve_height
 from ituatmos.core import arguments
 from ituatmos.core.checks import check_choice
+from ituatmos.core.threads import check_workers
 from ituatmos.core.types import (
     Below,
     Height,
@@ -55,22 +53,15 @@ def slant_path(
     `brightness=True` adds the sky's brightness and mean radiating temperatures (K), for rays that end in space.
     `method="fast"` evaluates about a tenth of the layers; under 5° it is the same as "exact".
     `reference`, `join`, `below`, `edition` and `suspect` are those of `itu.to_altitude`.
-    `workers` is the number of threads: by default one for each core that the process may use, and one on dask.
+    `workers` threads share the columns: by default one for each core that the process may use; in a dask task, one.
     A ray that meets the ground, is trapped in a duct, or cannot reach its end gives NaN and a warning.
     """
     check_choice("method", method, PathMethod)
+    check_workers(workers)
     if not isinstance(atmosphere, xr.Dataset):
         check_choice("atmosphere, if not a Dataset,", atmosphere, MODELS)
     options = Continuation(reference, join, below, edition, suspect)
     first, options = resolve_height(atmosphere, start, options)
     last, options = resolve_height(atmosphere, end, options)
     link = arguments.link(frequency, elevation, arguments.path_ends(first, last))
-    return trace(atmosphere, link, options, Tracing(method, geometric, brightness, progress, _threads(workers)))
-
-
-def _threads(workers: int | None) -> int:
-    if workers is None:
-        return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    if not isinstance(workers, numbers.Integral) or workers < 1:
-        raise ValueError(f"workers must be a whole number, at least 1; got {workers!r}")
-    return int(workers)
+    return trace(atmosphere, link, options, Tracing(method, geometric, brightness, progress, workers))

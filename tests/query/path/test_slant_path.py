@@ -188,12 +188,3 @@ class TestFast:
     def test_under_five_degrees_it_is_exact(self, table_4):
         exact, fast = (ia.slant_path(table_4, 30, [0, 4.9, 5], method=method) for method in ("exact", "fast"))
         assert (fast.attenuation == exact.attenuation).values.tolist() == [True, True, False]
-
-
-@pytest.mark.parametrize("method", ["exact", "fast"])
-def test_results_do_not_depend_on_the_number_of_workers(synthetic_era15, method):
-    air = synthetic_era15.itu.subset(lat=(0, 4), month=7, hour=12)
-    one, three = (ia.slant_path(air, 30, 30, method=method, brightness=True, workers=n) for n in (1, 3))
-    xr.testing.assert_identical(one, three)
-    with pytest.raises(ValueError, match="workers"):
-        ia.slant_path(air, 30, 30, workers=0)

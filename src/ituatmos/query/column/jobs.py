@@ -3,7 +3,6 @@
 import itertools
 import math
 from collections.abc import Callable, Hashable, Mapping
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeAlias
 
@@ -15,6 +14,7 @@ from ituatmos.core.arguments import with_stacked_indexes
 from ituatmos.core.errors import warn
 from ituatmos.core.progress import progress_bar
 from ituatmos.core.slabs import blocks, slabs
+from ituatmos.core.threads import in_threads, usable_cores
 from ituatmos.core.units import check_units
 
 LEVEL = "_level"
@@ -46,6 +46,8 @@ class Job:
     inputs: dict[str, Input]
     outputs: dict[str, Output]
     columns_per_block: int = 1024
+    workers: int | None = 1
+    """Threads. None is one for each usable core."""
 
 
 def vertical_dim(dataset: xr.Dataset) -> str:
@@ -91,7 +93,7 @@ def result_dataset(dataset: xr.Dataset, data: Mapping[Any, xr.Variable], coords:
     return with_stacked_indexes(result, dataset)
 
 
-def run(job: Job, progress: bool = False, workers: int = 1) -> dict[str, xr.Variable]:
+def run(job: Job, progress: bool = False) -> dict[str, xr.Variable]:
     sizes: dict[Hashable, int] = {}
     for name, (variable, _) in job.inputs.items():
         for dim, size in variable.sizes.items():
@@ -101,13 +103,14 @@ def run(job: Job, progress: bool = False, workers: int = 1) -> dict[str, xr.Vari
     runner = _Runner(
         job.kernel,
         job.columns_per_block,
+        job.workers,
         {name: len(core) for name, (_, core) in job.inputs.items()},
         {name: (tuple(sizes[dim] for dim in core), dtype) for name, (core, dtype) in job.outputs.items()},
     )
     if any(variable.chunks is not None for variable, _ in job.inputs.values()):
         results = _run_on_dask(job, runner, dims)
     else:
-        results = _run_now(job, runner, {dim: sizes[dim] for dim in dims}, progress, workers)
+        results = _run_now(job, runner, {dim: sizes[dim] for dim in dims}, progress)
     return {name: schema.variable(name, (*dims, *job.outputs[name].core), results[name]) for name in job.outputs}
 
 
@@ -117,17 +120,16 @@ class _Runner:
 
     kernel: Callable[[Arrays], Arrays]
     columns_per_block: int
+    workers: int | None
     core_ranks: dict[str, int]
     outputs: dict[str, tuple[tuple[int, ...], Any]]
 
     def allocate(self, shape: tuple[int, ...]) -> Arrays:
         return {name: np.empty((*shape, *core), dtype) for name, (core, dtype) in self.outputs.items()}
 
-    def fill(
-        self, arrays: Arrays, shape: tuple[int, ...], results: Arrays, bar: Any = None, workers: int = 1
-    ) -> set[str]:
+    def fill(self, arrays: Arrays, shape: tuple[int, ...], results: Arrays, bar: Any = None) -> set[str]:
         """`results` must be contiguous, so that their rows can be written in place. Returns the cautions."""
-        count, rows, cautions = math.prod(shape), {}, set[str]()
+        count, rows = math.prod(shape), {}
         for name, array in arrays.items():
             core = array.shape[array.ndim - self.core_ranks[name] :]
             rows[name] = np.broadcast_to(array, (*shape, *core)).reshape(count, math.prod(core))
@@ -139,18 +141,13 @@ class _Runner:
                 target[...] = found[name].reshape(target.shape)
             return found.get(CAUTIONS, set())
 
+        def count_in(block: slice) -> None:
+            if bar is not None:
+                bar.update(block.stop - block.start)
+
         # The blocks are the same for any number of workers, and so the results are.
-        work = list(blocks(count, self.columns_per_block))
-        threads = ThreadPoolExecutor(workers) if min(workers, len(work)) > 1 else None
-        try:
-            for block, found in zip(work, (threads.map if threads else map)(run_block, work), strict=True):
-                cautions |= found
-                if bar is not None:
-                    bar.update(block.stop - block.start)
-        finally:
-            if threads:
-                threads.shutdown(wait=False, cancel_futures=True)
-        return cautions
+        workers = self.workers or usable_cores()
+        return set().union(*in_threads(run_block, blocks(count, self.columns_per_block), workers, count_in))
 
     def __call__(self, *chunks: Any) -> Any:
         arrays = dict(zip(self.core_ranks, map(np.asarray, chunks), strict=True))
@@ -160,7 +157,7 @@ class _Runner:
         return tuple(results.values()) if len(results) > 1 else next(iter(results.values()))
 
 
-def _run_now(job: Job, runner: _Runner, sizes: dict[Hashable, int], progress: bool, workers: int) -> Arrays:
+def _run_now(job: Job, runner: _Runner, sizes: dict[Hashable, int], progress: bool) -> Arrays:
     shape = tuple(sizes.values())
     results, cautions = runner.allocate(shape), set[str]()
     widest = max(math.prod(v.sizes[dim] for dim in core) for v, core in job.inputs.values())
@@ -169,7 +166,7 @@ def _run_now(job: Job, runner: _Runner, sizes: dict[Hashable, int], progress: bo
         cut = dict(zip(sizes, slab, strict=True))
         arrays = {name: _read(variable, cut, core) for name, (variable, core) in job.inputs.items()}
         part = {name: values[(*slab, ...)] for name, values in results.items()}
-        cautions |= runner.fill(arrays, tuple(piece.stop - piece.start for piece in slab), part, bar, workers)
+        cautions |= runner.fill(arrays, tuple(piece.stop - piece.start for piece in slab), part, bar)
     if bar is not None:
         bar.close()
     _warn_of(cautions)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ituatmos.core.threads import stop_if_abandoned
 from ituatmos.core.types import Floats, Indices, Mask
 from ituatmos.query.column.air_in_layers import Air, Paths
 from ituatmos.query.path.descent import descend
@@ -33,6 +34,7 @@ def aim(paths: Paths, rows: Indices, geometric: Floats, *, every_layer: bool) ->
     for _ in range(_MOST_STEPS):
         if not open_.any():
             break
+        stop_if_abandoned()
         angle = np.full(rows.size, np.nan)
         if air is not None and (open_ & (guess >= 0)).any():
             angle[rising] = _rising_angle(air, end[rising], np.maximum(guess[rising], 0))

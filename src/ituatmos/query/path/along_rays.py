@@ -4,6 +4,7 @@ import numpy as np
 
 from ituatmos.core.checks import within
 from ituatmos.core.slabs import blocks
+from ituatmos.core.threads import stop_if_abandoned
 from ituatmos.core.types import Floats
 from ituatmos.query.column.air_in_layers import Air
 from ituatmos.query.column.jobs import Arrays
@@ -40,6 +41,7 @@ def sums_along(air: Air, frequency: Floats, elevation: Floats, emission: str | N
         if emission:
             source, both = brightness.planck(spectrum, air.temperature), sum(specific.values())
         for angle, length in enumerate(lengths):
+            stop_if_abandoned()
             for name, per_km in specific.items():
                 sums[name][:, angle, band] = points.total(per_km * length).T
             if emission:

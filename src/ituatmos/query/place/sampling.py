@@ -3,7 +3,6 @@
 import functools
 import math
 from collections.abc import Callable, Hashable, Iterable, Mapping
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -13,6 +12,7 @@ from numpy.lib.stride_tricks import as_strided
 from ituatmos.core.checks import as_floats
 from ituatmos.core.schema import Origin, Quality
 from ituatmos.core.slabs import CACHE_BLOCK, blocks
+from ituatmos.core.threads import in_threads, usable_cores
 from ituatmos.core.types import Indices
 from ituatmos.query.place.axes import Axis, Bracket
 
@@ -108,14 +108,8 @@ def _by_bands(variable: xr.Variable, brackets: Brackets, count: int, blend: "Ble
         box, local = _box(variable, brackets, points)
         values[points] = blend.box(_leading(box, brackets), local, points.size)
 
-    bands = _bands(brackets, count)
-    if count > CACHE_BLOCK:
-        # Reading a band takes as long as blending one, so two threads hide the one behind the other.
-        with ThreadPoolExecutor(2) as threads:
-            list(threads.map(fill, bands))
-    else:
-        for points in bands:
-            fill(points)
+    # Reading a band takes as long as blending one, so two threads hide the one behind the other.
+    in_threads(fill, _bands(brackets, count), min(2, usable_cores()) if count > CACHE_BLOCK else 1)
     return values
 
 

@@ -1,0 +1,64 @@
+"""Work on several cores, which stops when its caller does."""
+
+import inspect
+import numbers
+import os
+import threading
+import traceback
+from collections.abc import Callable, Iterable
+from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
+from typing import TypeVar
+
+Piece = TypeVar("Piece")
+Result = TypeVar("Result")
+
+_POLL_SECONDS = 0.1
+"""Windows delivers Ctrl-C only between waits."""
+_this_thread = threading.local()
+
+
+def check_workers(workers: int | None) -> None:
+    if workers is not None and (not isinstance(workers, numbers.Integral) or workers < 1):
+        raise ValueError(f"workers must be a whole number, at least 1; got {workers!r}")
+
+
+def usable_cores() -> int:
+    """Those that this process may use. A task of dask has one, since dask runs a task on each."""
+    callers = (frame.f_globals.get("__name__", "") for frame, _ in traceback.walk_stack(inspect.currentframe()))
+    if any(caller.partition(".")[0] in ("dask", "distributed") for caller in callers):
+        return 1
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def in_threads(
+    work: Callable[[Piece], Result],
+    pieces: Iterable[Piece],
+    workers: int,
+    done: Callable[[Piece], object] = lambda _: None,
+) -> list[Result]:
+    """The results in order. `done` runs in the caller's thread."""
+    pieces, results = list(pieces), []
+    if min(workers, len(pieces)) < 2:
+        for piece in pieces:
+            results.append(work(piece))
+            done(piece)
+        return results
+
+    abandoned = threading.Event()
+    threads = ThreadPoolExecutor(workers, "ituatmos", lambda: setattr(_this_thread, "abandoned", abandoned))
+    try:
+        for piece, future in [(piece, threads.submit(work, piece)) for piece in pieces]:
+            while not wait([future], _POLL_SECONDS).done:
+                pass
+            results.append(future.result())
+            done(piece)
+    finally:
+        abandoned.set()
+        threads.shutdown(cancel_futures=True)
+    return results
+
+
+def stop_if_abandoned() -> None:
+    """For long loops: ends the piece of work once its caller has met Ctrl-C or an error."""
+    if hasattr(_this_thread, "abandoned") and _this_thread.abandoned.is_set():
+        raise CancelledError
