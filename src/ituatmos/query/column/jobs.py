@@ -16,6 +16,7 @@ from ituatmos.core.progress import progress_bar
 from ituatmos.core.slabs import blocks, slabs
 from ituatmos.core.threads import in_threads, usable_cores
 from ituatmos.core.units import check_units
+from ituatmos.query.column.heap import reusing_memory
 
 LEVEL = "_level"
 CAUTIONS = "_cautions"
@@ -124,6 +125,8 @@ class _Runner:
     core_ranks: dict[str, int]
     outputs: dict[str, tuple[tuple[int, ...], Any]]
 
+    __name__ = "columns"  # of its tasks in dask's dashboard
+
     def allocate(self, shape: tuple[int, ...]) -> Arrays:
         return {name: np.empty((*shape, *core), dtype) for name, (core, dtype) in self.outputs.items()}
 
@@ -153,7 +156,8 @@ class _Runner:
         arrays = dict(zip(self.core_ranks, map(np.asarray, chunks), strict=True))
         shape = np.broadcast_shapes(*(a.shape[: a.ndim - self.core_ranks[name]] for name, a in arrays.items()))
         results = self.allocate(shape)
-        _warn_of(self.fill(arrays, shape, results))
+        with reusing_memory():
+            _warn_of(self.fill(arrays, shape, results))
         return tuple(results.values()) if len(results) > 1 else next(iter(results.values()))
 
 
@@ -188,7 +192,12 @@ def _read(variable: xr.Variable, cut: dict[Hashable, slice], core: Dims) -> Any:
 
 
 def _run_on_dask(job: Job, runner: _Runner, dims: Dims) -> Arrays:
-    variables = [v if v.chunks is None else v.chunk(dict.fromkeys(core, -1)) for v, core in job.inputs.values()]
+    chunks = {dim: sizes for v, _ in reversed(job.inputs.values()) for dim, sizes in v.chunksizes.items()}
+    variables = []
+    for variable, core in job.inputs.values():
+        if variable.chunks is None:  # Cut like the others from the start, it spares dask a rechunking.
+            variable = variable.chunk({dim: chunks.get(dim, -1) for dim in variable.dims})
+        variables.append(variable.chunk(dict.fromkeys(core, -1)))
     results = xr.apply_ufunc(
         runner,
         *variables,
