@@ -1,3 +1,5 @@
+import shutil
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -192,3 +194,12 @@ class TestWorkbook:
         traced = ia.slant_path(stations, 30, 30, start="ground", method="fast").attenuation
         surface = stations.itu.to_altitude(stations.surface_altitude.drop_attrs(), below="extrapolate")[list(AIR)]
         assert abs((traced / ia.approximate_attenuation(30, 30, **surface).attenuation).median() - 1) < 0.05
+
+
+def test_the_ground_follows_its_files(tmp_path, synthetic_climate_dir):
+    folder = shutil.copytree(synthetic_climate_dir / "topography", tmp_path / "topography")
+    lat = np.linspace(-60, 60, 20_000)
+    assert ia.ground_altitude(lat, 0 * lat, path=folder).values == approx(writers.synthetic_terrain(lat))
+    (file,) = folder.glob("*.npz")
+    file.write_bytes(writers.npz_bytes(np.full((2164, 4324), 250, np.int16), "arr_0"))
+    assert ia.ground_altitude(lat, 0 * lat, path=folder).values == approx(0.25)

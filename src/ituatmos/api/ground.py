@@ -6,7 +6,7 @@ import dataclasses
 
 import xarray as xr
 
-from ituatmos.api.opening import open_dataset
+from ituatmos.api.opening import kept_open
 from ituatmos.core import arguments, schema
 from ituatmos.core.checks import kilometres
 from ituatmos.core.types import Height, Numbers, PathLike
@@ -28,7 +28,7 @@ def ground_altitude(lat: Numbers, lon: Numbers, *, path: PathLike | None = None)
 
 
 def _terrain(place: Request, path: PathLike | None = None) -> xr.DataArray:
-    return at(open_dataset("topography", path), place)["surface_altitude"]
+    return at(kept_open("topography", path), place)["surface_altitude"]
 
 
 def is_ground(height: object) -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from pathlib import Path
 from typing import TypedDict, Unpack
 
@@ -115,12 +116,30 @@ def open_dataset(
     `surface-climate` takes `month`, for that month's maps instead of the year's. It has the Weibull maps if they are
     at hand; `weibull=True` insists on them, and fetches them at need.
     """
-    whole = lookup(name)
-    if path is None and options.get("weibull"):
-        _fetch(part_of(whole, options.get("month"), weibull=True))
-    root = _fetch(part_of(whole, options.get("month")))[0] if path is None else search.existing(path)
+    root = _root(name, path, options.get("month"), options.get("weibull", False))
     dataset = xr.open_dataset(root, engine=ItuAtmosBackend, dataset=name, chunks=chunks, **options)
     if chunks is not None:
         # Finding a station must not compute anything.
         dataset = dataset.assign_coords({key: coord.variable.compute() for key, coord in dataset.coords.items()})
     return dataset
+
+
+def _root(name: str, path: PathLike | None, month: int | None = None, weibull: bool = False) -> Path:
+    whole = lookup(name)
+    if path is not None:
+        return search.existing(path)
+    if weibull:
+        _fetch(part_of(whole, month, weibull=True))
+    return _fetch(part_of(whole, month))[0]
+
+
+def kept_open(name: str, path: PathLike | None = None) -> xr.Dataset:
+    """For the package's own look-ups: the same Dataset, with all that it has read, until its files change."""
+    root = _root(name, path)
+    statuses = {file: file.stat() for file in search.find(lookup(name), root).values()}
+    return _opened(name, root, tuple((file, each.st_size, each.st_mtime_ns) for file, each in statuses.items()))
+
+
+@functools.lru_cache(maxsize=2)
+def _opened(name: str, root: Path, version: object) -> xr.Dataset:
+    return open_dataset(name, root)

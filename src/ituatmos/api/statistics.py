@@ -9,7 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from ituatmos.api.ground import with_altitude
-from ituatmos.api.opening import open_dataset
+from ituatmos.api.opening import kept_open, open_dataset
 from ituatmos.core import arguments, schema
 from ituatmos.core.checks import as_floats, check_choice, months, within
 from ituatmos.core.types import ExceedanceMethod, Height, Numbers
@@ -65,7 +65,7 @@ def exceeded_attenuation(
     if not isinstance(percent, xr.DataArray):
         percent = xr.DataArray(arguments.labelled("percent", percent, as_floats(percent, "percent"), "percent"))
     asked = with_altitude(request(lat, lon, percent=percent), altitude)
-    tables = open_dataset("p676-coefficients")
+    tables = kept_open("p676-coefficients")
 
     def of(number: Any) -> xr.Dataset:
         maps = (
@@ -122,7 +122,7 @@ def approximate_attenuation(
     indexes = [value.index for value in given.values() if isinstance(value, pd.Series) and value.shape == shape]
     labels = [xr.DataArray(np.zeros(shape), {"point": np.asarray(index)}) for index in indexes]
     return statistics.approximate(
-        open_dataset("p676-coefficients"), arguments.Labelled(values, (*given.values(), *labels))
+        kept_open("p676-coefficients"), arguments.Labelled(values, (*given.values(), *labels))
     )
 
 

@@ -17,6 +17,8 @@ from ituatmos.core.types import Indices
 from ituatmos.query.place.axes import Axis, Bracket
 
 _SMALL_TABLE_BYTES = 2**25
+_SMALL_MAP_BYTES = 2**27
+"""Where a point is one number, many points cost less to look up in the whole map than to sort into bands."""
 _ROWS_PER_BAND = 16
 _GATHERED_PER_BLOCK = 2**17
 
@@ -60,7 +62,7 @@ def sample(variable: xr.Variable, lookups: Mapping[Hashable, Lookup]) -> xr.Vari
         values = np.empty(0, blend.dtype)
     elif not eager and count == 1 and all(len(bracket.nodes) == 1 for bracket in fixed.values()):
         values = variable.isel({dim: bracket.nodes.item() for dim, bracket in fixed.items()}).data.astype(blend.dtype)
-    elif eager and count > CACHE_BLOCK and variable.nbytes <= _SMALL_TABLE_BYTES:
+    elif eager and count > CACHE_BLOCK and variable.nbytes <= (_SMALL_TABLE_BYTES if rest else _SMALL_MAP_BYTES):
         values = blend.table(np.ascontiguousarray(_leading(variable, asked)), brackets, count)
     else:
         by_bands = _by_bands if eager else _by_lazy_bands
