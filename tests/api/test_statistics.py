@@ -199,7 +199,7 @@ class TestWorkbook:
 def test_the_ground_follows_its_files(tmp_path, synthetic_climate_dir):
     folder = shutil.copytree(synthetic_climate_dir / "topography", tmp_path / "topography")
     lat = np.linspace(-60, 60, 20_000)
-    assert ia.ground_altitude(lat, 0 * lat, path=folder).values == approx(writers.synthetic_terrain(lat))
+    assert ia.ground_altitude(lat, 0 * lat, path=folder).values == approx(writers.synthetic_terrain(lat) / 1000)
     (file,) = folder.glob("*.npz")
     file.write_bytes(writers.npz_bytes(np.full((2164, 4324), 250, np.int16), "arr_0"))
     assert ia.ground_altitude(lat, 0 * lat, path=folder).values == approx(0.25)
