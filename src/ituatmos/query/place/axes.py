@@ -73,7 +73,7 @@ class Axis:
     def _place(self, values: Floats) -> tuple[Indices, Floats]:
         """The cell that holds each value, and how far across it the value lies."""
         offset = self._scaled(values) - self._positions[0]
-        if self._period and (offset.min() < 0 or offset.max() >= self._period):
+        if self._period and (offset.min(initial=0) < 0 or offset.max(initial=0) >= self._period):
             offset -= self._period * np.floor(offset / self._period)
         if self._step is None:
             spans = self._positions - self._positions[0]

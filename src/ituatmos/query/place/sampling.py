@@ -90,9 +90,9 @@ def _bands(brackets: Brackets, count: int) -> list[Indices]:
     return np.split(order, np.flatnonzero(np.diff(band[order])) + 1)
 
 
-def _narrowed(bracket: Bracket) -> tuple[Any, Bracket]:
+def narrowed(bracket: Bracket) -> tuple[Any, Bracket]:
     """An indexer for the nodes in use, and the bracket counted within them."""
-    used = np.flatnonzero(np.bincount(bracket.nodes.ravel()))
+    used = np.flatnonzero(np.bincount(bracket.nodes.ravel() if bracket.nodes.size else [0]))
     if used[-1] - used[0] < 1.5 * used.size:
         return slice(used[0], used[-1] + 1), bracket._replace(nodes=bracket.nodes - used[0])
     return used, bracket._replace(nodes=np.searchsorted(used, bracket.nodes))
@@ -100,7 +100,7 @@ def _narrowed(bracket: Bracket) -> tuple[Any, Bracket]:
 
 def _box(variable: xr.Variable, brackets: Brackets, points: Indices) -> tuple[xr.Variable, list[Bracket]]:
     """The part of the variable that some points touch, still unread, and their brackets within it."""
-    indexers, local = zip(*(_narrowed(bracket.of(points)) for bracket in brackets.values()), strict=True)
+    indexers, local = zip(*(narrowed(bracket.of(points)) for bracket in brackets.values()), strict=True)
     return variable.isel(dict(zip(brackets, indexers, strict=True))), list(local)
 
 
@@ -171,7 +171,7 @@ class Blend:
         if self._merge:
             return self._merge.reduce(np.nan_to_num(corners, nan=self.missing).astype(np.int8), axis=0)
         weights = (bracket.weights for bracket in brackets if bracket.weights is not None)
-        return np.einsum("kn,kn...->n...", _outer(np.multiply, weights), corners)
+        return np.einsum("kn,kn...->n...", combinations(np.multiply, weights), corners)
 
 
 class _Rows:
@@ -194,13 +194,17 @@ class _Rows:
 
     def corners(self, brackets: list[Bracket]) -> Any:
         """The rows at every corner around each point, as (corner, point, ...)."""
-        offsets = _outer(np.add, (bracket.nodes * step for bracket, step in zip(brackets, self._steps, strict=True)))
+        offsets = combinations(
+            np.add, (bracket.nodes * step for bracket, step in zip(brackets, self._steps, strict=True))
+        )
         return self._rows.take(offsets, axis=0, mode="clip") if self._rows.flags.c_contiguous else self._rows[offsets]
 
 
-def _outer(combine: np.ufunc, parts: Iterable[Any]) -> Any:
+def combinations(combine: np.ufunc, parts: Iterable[Any]) -> Any:
     """Every combination of one row from each (row, point) array."""
-    return functools.reduce(lambda a, b: combine(a[:, None], b).reshape(len(a) * len(b), -1), parts)
+    return functools.reduce(
+        lambda a, b: combine(a[:, None], b).reshape(len(a) * len(b), max(a.shape[1], b.shape[1])), parts
+    )
 
 
 def where_nan(values: xr.Variable) -> xr.Variable | None:

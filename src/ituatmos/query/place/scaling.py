@@ -7,11 +7,13 @@ import xarray as xr
 
 from ituatmos.core import schema
 from ituatmos.core.errors import warn
+from ituatmos.core.types import Floats
 from ituatmos.core.units import check_units
 from ituatmos.query.place.absent_maps import require_variables
 from ituatmos.query.place.axes import Axis, with_axis
+from ituatmos.query.place.cells import Cells
 from ituatmos.query.place.request import Request
-from ituatmos.query.place.sampling import Lookup, by_position, lookup_on, sample
+from ituatmos.query.place.sampling import Lookup, lookup_on
 
 _VAPOUR = ("vapour_density", "integrated_water_vapour")
 _SCALED_BY = {
@@ -40,28 +42,20 @@ def at_altitude(dataset: xr.Dataset, asked: Request) -> xr.Dataset:
     dataset = _with_percents_in_use(dataset, asked)
 
     lookups: dict[Hashable, Lookup] = {}
-    weights = xr.Variable((), 1.0)
     for name in filter(asked.has, ("lat", "lon")):
         dataset = with_axis(dataset, name)
-        place = lookup_on(Axis(name, dataset.variables[name], asked.method or "linear"), asked.values[name])
-        bracket = place.locate(place.values.values.ravel())
-        dims, shape = (f"_{name}_node", *place.values.dims), (len(bracket.nodes), *place.values.shape)
-        lookups[name] = Lookup(xr.Variable(dims, bracket.nodes.reshape(shape)), by_position, place.unknown)
-        weights = weights * xr.Variable(
-            dims, np.ones(shape) if bracket.weights is None else bracket.weights.reshape(shape)
-        )
-    nodes = {
-        name: sample(array.variable, lookups) if lookups.keys() & set(array.dims) else array.variable
-        for name, array in dataset.data_vars.items()
-    }
-    rise, data = asked.values["altitude"] - nodes["surface_altitude"], {}
-    factors = {name: np.exp(-rise / nodes[name]) for name in set(scaled.values()) - {"temperature_gradient"}}
-    for key, values in nodes.items():
+        lookups[name] = lookup_on(Axis(name, dataset.variables[name], asked.method or "linear"), asked.values[name])
+    cells, altitude, data = Cells(dataset, lookups), asked.values["altitude"], {}
+    scales = {name: cells.part_of(dataset.variables[name]) for name in ("surface_altitude", *scaled.values())}
+    for key, array in dataset.data_vars.items():
+        part = scales[str(key)] if key in scales else cells.part_of(array.variable)
         if by := scaled.get(str(key)):
-            values = values * factors[by] if by in factors else values + nodes[by] * rise
-        blended = (weights * values).sum([f"_{axis}_node" for axis in lookups], skipna=False)
-        attrs = {name: value for name, value in dataset[key].attrs.items() if name != schema.HEIGHT_REFERENCE}
-        data[key] = xr.Variable(blended.dims, blended.data, attrs)
+            change = _by_gradient if by == "temperature_gradient" else _by_scale_height
+            values = cells.blend(part, scales[by], scales["surface_altitude"], change=change, by=altitude)
+        else:
+            values = cells.blend(part)
+        attrs = {name: value for name, value in array.attrs.items() if name != schema.HEIGHT_REFERENCE}
+        data[key] = xr.Variable(values.dims, values.data, attrs)
 
     labels = {name: asked.values[name] for name in (*map(str, lookups), "altitude")}
     kept = {name: coord.variable for name, coord in dataset.coords.items() if lookups.keys().isdisjoint(coord.dims)}
@@ -70,6 +64,14 @@ def at_altitude(dataset: xr.Dataset, asked: Request) -> xr.Dataset:
     found = xr.Dataset(data, brought | kept | labels, dataset.attrs)
     _warn_of_gaps(found[list(scaled)], asked)
     return found
+
+
+def _by_scale_height(values: Floats, scale_height: Floats, ground: Floats, altitude: Floats) -> Floats:
+    return values * np.exp((ground - altitude) / scale_height)
+
+
+def _by_gradient(values: Floats, gradient: Floats, ground: Floats, altitude: Floats) -> Floats:
+    return values + gradient * (altitude - ground)
 
 
 def _with_percents_in_use(dataset: xr.Dataset, asked: Request) -> xr.Dataset:
