@@ -40,6 +40,15 @@ def test_specific_attenuation_broadcasts():
     assert np.isnan(found).sum(axis=0).tolist() == [0, 0, 3, 0]
 
 
+def test_frequencies_that_share_their_air_give_what_each_gives_alone():
+    random = np.random.default_rng(676)
+    air = random.uniform(0, 20, (10, 1, 9)), random.uniform(200, 310, (10, 1, 9)), random.uniform(300, 1050, 9)
+    frequency = np.array([[1], [22.235], [60], [999]])
+    together = p676.specific_attenuation_from_frequency(frequency, *air)
+    paired = p676.specific_attenuation_from_frequency(*np.broadcast_arrays(frequency, *air))
+    assert_allclose(together, paired, rtol=1e-13)
+
+
 class TestWorkbook:
     def test_350_specific_attenuations(self, real):
         table = pd.read_csv(real / "validation" / "p676_13_specific_attenuation.csv", skiprows=[1])

@@ -15,6 +15,9 @@ from ituatmos.core.types import (
 from ituatmos.standards.p453 import vapour_pressure_from_vapour_density
 from ituatmos.standards.p676 import line_sums
 
+_POINTS_WORTH_SHARING = 64
+"""With fewer points of air, a loop over frequencies costs more than finding the lines again for each."""
+
 
 def _attenuation(
     gas: Callable[..., Floats], frequency: Numbers, density: Numbers, temperature: Numbers, pressure: Numbers
@@ -22,9 +25,12 @@ def _attenuation(
     frequency = within(frequency, "frequency", 1, 1000, "GHz")
     vapour = vapour_pressure_from_vapour_density(density, temperature)
     dry = within(hectopascals(pressure) - vapour, "pressure less vapour pressure", 0, np.inf, "hPa")
-    spread, *air = np.broadcast_arrays(frequency, dry, vapour, kelvin(temperature))
-    spectrum = frequency if frequency.size == 1 else spread
-    return gas(spectrum.reshape(1, -1), *(values.ravel() for values in air)).reshape(spread.shape)
+    air = np.broadcast_arrays(dry, vapour, kelvin(temperature))
+    spread, *paired = np.broadcast_arrays(frequency, *air)
+    if spread.size != frequency.size * dry.size or (frequency.size > 1 and dry.size < _POINTS_WORTH_SHARING):
+        return gas(spread.reshape(1, -1), *(values.ravel() for values in paired)).reshape(spread.shape)
+    table = gas(frequency.reshape(-1, 1), *(values.ravel() for values in air))
+    return table[tuple(np.arange(each.size).reshape(each.shape) for each in (frequency, dry))]
 
 
 @elementwise
