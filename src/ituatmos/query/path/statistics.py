@@ -1,6 +1,6 @@
 """P.676 Annex 2: slant paths from surface values, measured now or exceeded for a share of the time."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable
 from typing import Any
 
 import numpy as np
@@ -8,7 +8,8 @@ import xarray as xr
 
 from ituatmos.core import schema
 from ituatmos.core.arguments import Labelled
-from ituatmos.core.types import ExceedanceMethod
+from ituatmos.core.types import ExceedanceMethod, Floats
+from ituatmos.query.column.jobs import Arrays
 from ituatmos.query.place.absent_maps import require_variables
 from ituatmos.query.place.at import at
 from ituatmos.query.place.request import Request
@@ -27,18 +28,9 @@ def exceeded(
     require_variables(climate, needed, "an exceedance")
     site = at(climate[needed], asked)
     brought = link.coords(site)
-    values = _bare({str(name): each for name, each in site.variables.items()} | link.values)
-    frequency, means = values["frequency"], [values[name] for name in _MEANS]
-
-    height = p676.oxygen_equivalent_height_from_surface(
-        *(values[name] for name in _AIR), **_row(tables, frequency, "o")
-    )
-    oxygen = height * p676.oxygen_specific_attenuation_from_frequency(frequency, *means)
-    if method == "weibull":
-        water = p676.integrated_water_vapour_from_weibull(*(values[name] for name in ("percent", *_VAPOUR[method])))
-    else:
-        water = values["integrated_water_vapour"]
-    vapour = water * p676.vapour_mass_absorption_from_surface(*means, **_row(tables, frequency, "V"))
+    values = {str(name): each for name, each in site.variables.items()} | link.values
+    used = ("frequency", "percent", *_AIR, *_MEANS, *_VAPOUR[method])
+    oxygen, vapour = _at_zenith(_exceeded, tables, {name: values[name] for name in used})
 
     coords = {name: coord.variable for name, coord in site.coords.items()} | brought | link.values
     attrs = {key: value for key, value in site.attrs.items() if key != schema.ABSENT_MAPS}
@@ -52,16 +44,9 @@ def along_months(results: list[xr.Dataset]) -> xr.Dataset:
 
 
 def approximate(tables: xr.Dataset, given: Labelled) -> xr.Dataset:
-    coords, values = given.coords(None), _bare(given.values)
-    frequency, air = values["frequency"], [values[name] for name in _AIR]
-    height = p676.oxygen_equivalent_height_from_surface(*air, **_row(tables, frequency, "o"))
-    oxygen = height * p676.oxygen_specific_attenuation_from_frequency(frequency, *air)
-    if "integrated_water_vapour" in values:
-        absorption = p676.vapour_mass_absorption_from_surface(*air, **_row(tables, frequency, "V"))
-        vapour, method = absorption * values["integrated_water_vapour"], "integrated water vapour"
-    else:
-        specific = p676.vapour_specific_attenuation_from_frequency(frequency, *air)
-        vapour, method = specific * p676.vapour_equivalent_height_from_frequency(frequency), "surface values"
+    coords, values = given.coords(None), given.values
+    oxygen, vapour = _at_zenith(_measured, tables, {name: values[name] for name in values if name != "elevation"})
+    method = "integrated water vapour" if "integrated_water_vapour" in values else "surface values"
     coords |= {name: given.values[name] for name in ("frequency", "elevation")}
     attrs = {
         "title": "Gaseous attenuation from surface values",
@@ -73,25 +58,62 @@ def approximate(tables: xr.Dataset, given: Labelled) -> xr.Dataset:
     return _slanted(oxygen, vapour, values["elevation"], coords, attrs)
 
 
-def _bare(variables: Mapping[str, xr.Variable]) -> dict[str, xr.DataArray]:
-    """Their labels have been compared already."""
-    return {name: xr.DataArray(variable.data, dims=variable.dims) for name, variable in variables.items()}
+def _exceeded(given: Arrays, oxygen_row: Arrays, vapour_row: Arrays) -> tuple[Floats, Floats]:
+    means = [given[name] for name in _MEANS]
+    height = p676.oxygen_equivalent_height_from_surface(*(given[name] for name in _AIR), **oxygen_row)
+    if "weibull_shape" in given:
+        water = p676.integrated_water_vapour_from_weibull(*(given[name] for name in ("percent", *_VAPOUR["weibull"])))
+    else:
+        water = given["integrated_water_vapour"]
+    return (
+        height * p676.oxygen_specific_attenuation_from_frequency(given["frequency"], *means),
+        water * p676.vapour_mass_absorption_from_surface(*means, **vapour_row),
+    )
 
 
-def _row(tables: xr.Dataset, frequency: xr.DataArray, gas: str) -> dict[str, xr.DataArray]:
-    names = [f"{letter}_{gas}" for letter in "abcd"]
-    return {name: frequency.copy(data=np.interp(frequency, tables["frequency"], tables[name])) for name in names}
+def _measured(given: Arrays, oxygen_row: Arrays, vapour_row: Arrays) -> tuple[Floats, Floats]:
+    frequency, air = given["frequency"], [given[name] for name in _AIR]
+    height = p676.oxygen_equivalent_height_from_surface(*air, **oxygen_row)
+    oxygen = height * p676.oxygen_specific_attenuation_from_frequency(frequency, *air)
+    if "integrated_water_vapour" in given:
+        return oxygen, given["integrated_water_vapour"] * p676.vapour_mass_absorption_from_surface(*air, **vapour_row)
+    specific = p676.vapour_specific_attenuation_from_frequency(frequency, *air)
+    return oxygen, specific * p676.vapour_equivalent_height_from_frequency(frequency)
+
+
+def _at_zenith(
+    formula: Callable[[Arrays, Arrays, Arrays], tuple[Floats, Floats]],
+    tables: xr.Dataset,
+    inputs: dict[str, xr.Variable],
+) -> tuple[xr.Variable, xr.Variable]:
+    """The attenuation by oxygen and by vapour. `formula` gets the inputs, and each gas's coefficients."""
+    table, names = {name: each.values for name, each in tables.variables.items()}, list(inputs)
+
+    def on_arrays(*arrays: Floats) -> tuple[Floats, ...]:
+        given = dict(zip(names, arrays, strict=True))
+        rows = (
+            {
+                f"{term}_{gas}": np.interp(given["frequency"], table["frequency"], table[f"{term}_{gas}"])
+                for term in "abcd"
+            }
+            for gas in "oV"
+        )
+        return tuple(np.broadcast_arrays(*formula(given, *rows)))
+
+    return xr.apply_ufunc(
+        on_arrays, *inputs.values(), output_core_dims=[(), ()], dask="parallelized", output_dtypes=[np.float64] * 2
+    )
 
 
 def _slanted(
-    oxygen: xr.DataArray,
-    vapour: xr.DataArray,
-    elevation: xr.DataArray,
+    oxygen: xr.Variable,
+    vapour: xr.Variable,
+    elevation: xr.Variable,
     coords: dict[Hashable, Any],
     attrs: dict[str, Any],
 ) -> xr.Dataset:
-    sine = np.sin(np.radians(elevation.variable))
-    parts = {"oxygen_attenuation": oxygen.variable / sine, "vapour_attenuation": vapour.variable / sine}
+    sine = np.sin(np.radians(elevation))
+    parts = {"oxygen_attenuation": oxygen / sine, "vapour_attenuation": vapour / sine}
     total = parts["oxygen_attenuation"] + parts["vapour_attenuation"]
     last = [dim for dim in ("percent", "frequency", "elevation") if dim in total.dims]
     sizes = total.transpose(..., *last).sizes
