@@ -49,6 +49,14 @@ def test_frequencies_that_share_their_air_give_what_each_gives_alone():
     assert_allclose(together, paired, rtol=1e-13)
 
 
+def test_many_points_give_what_each_gives_alone():
+    random = np.random.default_rng(13)
+    air = [random.uniform(*span, 12_001) for span in ((1, 1000), (0, 20), (200, 310), (300, 1050))]
+    found = p676.specific_attenuation_from_frequency(*air)
+    for place in (0, 4999, 5000, 12_000):
+        assert found[place] == approx(p676.specific_attenuation_from_frequency(*(a[place] for a in air)), rel=1e-13)
+
+
 class TestWorkbook:
     def test_350_specific_attenuations(self, real):
         table = pd.read_csv(real / "validation" / "p676_13_specific_attenuation.csv", skiprows=[1])

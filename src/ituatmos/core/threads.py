@@ -33,12 +33,12 @@ def usable_cores() -> int:
 def in_threads(
     work: Callable[[Piece], Result],
     pieces: Iterable[Piece],
-    workers: int,
+    workers: int | None,
     done: Callable[[Piece], object] = lambda _: None,
 ) -> list[Result]:
-    """The results in order. `done` runs in the caller's thread."""
+    """The results in order, by `workers` threads or else one for each usable core. `done` runs in the caller's."""
     pieces, results = list(pieces), []
-    if min(workers, len(pieces)) < 2:
+    if len(pieces) < 2 or (workers := workers or usable_cores()) < 2:
         for piece in pieces:
             results.append(work(piece))
             done(piece)

@@ -14,7 +14,7 @@ from ituatmos.core.arguments import with_stacked_indexes
 from ituatmos.core.errors import warn
 from ituatmos.core.progress import progress_bar
 from ituatmos.core.slabs import blocks, slabs
-from ituatmos.core.threads import in_threads, usable_cores
+from ituatmos.core.threads import in_threads
 from ituatmos.core.units import check_units
 from ituatmos.query.column.heap import reusing_memory
 
@@ -149,8 +149,7 @@ class _Runner:
                 bar.update(block.stop - block.start)
 
         # The blocks are the same for any number of workers, and so the results are.
-        workers = self.workers or usable_cores()
-        return set().union(*in_threads(run_block, blocks(count, self.columns_per_block), workers, count_in))
+        return set().union(*in_threads(run_block, blocks(count, self.columns_per_block), self.workers, count_in))
 
     def __call__(self, *chunks: Any) -> Any:
         arrays = dict(zip(self.core_ranks, map(np.asarray, chunks), strict=True))

@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from ituatmos.core.slabs import blocks
+from ituatmos.core.threads import stop_if_abandoned
 from ituatmos.core.types import Floats
 from ituatmos.standards.p676.line_tables import OXYGEN, WATER_VAPOUR
 
@@ -97,6 +98,7 @@ def _sum_lines(
         scratch = memory[:, : count * (block.stop - block.start)].reshape(3, count, -1)
         spectrum = lines(*(values[block].astype(dtype, copy=False) for values in air), scratch)
         for row, f in enumerate(frequency if frequency.shape[1] == 1 else frequency[:, block]):
+            stop_if_abandoned()
             total[row, block] = spectrum(f)
     return frequency * total
 

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from ituatmos.core.checks import hectopascals, kelvin, within
 from ituatmos.core.elementwise import elementwise
+from ituatmos.core.slabs import blocks
+from ituatmos.core.threads import in_threads
 from ituatmos.core.types import (
     Floats,
     Numbers,
@@ -17,6 +19,18 @@ from ituatmos.standards.p676 import line_sums
 
 _POINTS_WORTH_SHARING = 64
 """With fewer points of air, a loop over frequencies costs more than finding the lines again for each."""
+_POINTS_PER_THREAD = 5000
+
+
+def _on_all_cores(gas: Callable[..., Floats], frequency: Floats, air: Sequence[Floats]) -> Floats:
+    flat, table = [values.ravel() for values in air], np.empty((len(frequency), air[0].size))
+
+    def fill(points: slice) -> None:
+        spectrum = frequency[:, points] if frequency.shape[1] > 1 else frequency
+        table[:, points] = gas(spectrum, *(values[points] for values in flat))
+
+    in_threads(fill, blocks(air[0].size, _POINTS_PER_THREAD), None)
+    return table
 
 
 def _attenuation(
@@ -28,8 +42,8 @@ def _attenuation(
     air = np.broadcast_arrays(dry, vapour, kelvin(temperature))
     spread, *paired = np.broadcast_arrays(frequency, *air)
     if spread.size != frequency.size * dry.size or (frequency.size > 1 and dry.size < _POINTS_WORTH_SHARING):
-        return gas(spread.reshape(1, -1), *(values.ravel() for values in paired)).reshape(spread.shape)
-    table = gas(frequency.reshape(-1, 1), *(values.ravel() for values in air))
+        return _on_all_cores(gas, spread.reshape(1, -1), paired).reshape(spread.shape)
+    table = _on_all_cores(gas, frequency.reshape(-1, 1), air)
     return table[tuple(np.arange(each.size).reshape(each.shape) for each in (frequency, dry))]
 
 
