@@ -1,5 +1,7 @@
 """The `ituatmos` command: one module per command, each a thin layer over the package's functions."""
 
+import atexit
+import gc
 import re
 import signal
 import sys
@@ -56,6 +58,8 @@ def main() -> None:
     if threading.current_thread() is threading.main_thread():
         # Leaving by an exception lets a write in progress remove its temporary file.
         signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    # The collector's last rounds through xarray and pandas would take a fifth of a short command's time.
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
