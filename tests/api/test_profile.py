@@ -1,4 +1,5 @@
 import pytest
+import xarray as xr
 from pytest import approx
 
 import ituatmos as ia
@@ -36,6 +37,19 @@ class TestProfile:
         with pytest.warns(ia.DataWarning, match="station 94002"):
             air = ia.profile(synthetic_network, station=["03496", "94002"], month=7, hour=0, altitude=1)
         assert air.pressure.isnull().values.tolist() == [False, True]
+
+    @pytest.mark.parametrize("place", [{"lat": [52, 53], "lon": [1, 2]}, {"station": 3496}], ids=str)
+    def test_only_the_stations_in_use_are_read(self, synthetic_network_dir, synthetic_network, place):
+        (synthetic_network_dir / "72001.dat").write_text("not a station's file")
+        found = ia.profile("dst-std", **place, path=synthetic_network_dir)
+        xr.testing.assert_identical(found, ia.profile(synthetic_network, **place))
+
+    @pytest.mark.filterwarnings("ignore::ituatmos.DataWarning")
+    def test_a_real_station_is_the_same_alone_as_among_all(self, real, real_stations):
+        gaps = real_stations.pressure.isnull().all("level").sum(["month", "hour"])
+        for code in [*gaps.sortby(gaps).station.values[[-1, -12, -25]], "07145", "24125", "47041"]:
+            alone = ia.profile("dst-std", station=code, path=real / "dst-std")
+            xr.testing.assert_allclose(alone, ia.profile(real_stations, station=code), rtol=1e-13)
 
     def test_only_the_chosen_stations_damage_is_reported(self, real):
         denver = ia.profile("dst-std", 39.7, -105, month=1, hour=0, path=real / "dst-std")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +24,7 @@ from ituatmos.query.column.repair import has_quality, treat_suspect
 from ituatmos.query.place.absent_times import stations_where
 from ituatmos.query.place.at import at
 from ituatmos.query.place.request import Request
+from ituatmos.query.place.stations import codes_in_use
 from ituatmos.readers.netcdf import read_netcdf
 
 
@@ -32,7 +34,7 @@ def select_columns(
     """The columns of a source at a place and time, on their own levels. Only their own faults are reported."""
     check_choice("errors", errors, Errors)
     if not isinstance(source, xr.Dataset):
-        dataset = open_source(source, path, **reading)
+        dataset = _open_what_is_asked(source, asked, path, reading)
     elif path is not None or reading:
         raise ValueError(f"{'path' if path else next(iter(reading))} does not apply to a Dataset that is open")
     else:
@@ -43,6 +45,17 @@ def select_columns(
     if has_quality(columns) and "pressure" in columns and columns["quality"].chunks is None and errors != "ignore":
         _report_damage(columns, errors)
     return columns
+
+
+def _open_what_is_asked(source: PathLike, asked: Request, path: PathLike | None, reading: dict[str, Any]) -> xr.Dataset:
+    """Reading all stations takes a hundred times as long as reading one."""
+    by_station = asked.has("station") or (asked.has("lat") and asked.has("lon"))
+    plain = reading.keys().isdisjoint(("stations", "chunks")) and all(each.size for each in asked.values.values())
+    if source == "dst-std" and by_station and plain:
+        some = open_source(source, path, stations=functools.partial(codes_in_use, asked), **reading)
+        if some.sizes["month"] == 12 and some.sizes["hour"] > 1:  # Else they lack times that the others have.
+            return some
+    return open_source(source, path, **reading)
 
 
 def _report_damage(columns: xr.Dataset, errors: str) -> None:

@@ -11,6 +11,7 @@ from ituatmos.core.errors import warn
 from ituatmos.core.slabs import blocks
 from ituatmos.core.station_codes import station_code
 from ituatmos.core.types import Floats, Indices
+from ituatmos.query.place.request import Request
 from ituatmos.standards.p676.rays import EARTH_RADIUS
 
 BOX_ATTRIBUTE = "station_box"
@@ -55,6 +56,15 @@ def _code_of(dataset: xr.Dataset, text: str) -> str:
 
 def by_code(dataset: xr.Dataset, codes: xr.Variable) -> xr.Variable:
     return xr.Variable(codes.dims, positions_of(dataset, codes.values))
+
+
+def codes_in_use(asked: Request, network: xr.Dataset) -> list[str]:
+    """Of the stations that a request names, or that are the nearest to its places."""
+    if asked.has("station"):
+        positions = by_code(network, asked.values["station"])
+    else:
+        positions = nearest(network, asked.values["lat"], asked.values["lon"], np.inf)[0]
+    return network["station"].values[np.unique(positions)].tolist()
 
 
 def inside_box(lat: Floats, lon: Floats, box: Any) -> Any:

@@ -45,11 +45,12 @@ def read(
     phase: Phase = "water",
     edition: P453Edition = 14,
 ) -> Reading:
+    """`stations` may be a function that chooses their codes from a Dataset of just their names and places."""
     check_choice("heights", heights, Heights)
     paths = _station_paths(files)
     index_path = _index_path(files, next(iter(paths.values())))
     index = read_index(index_path)
-    codes = sorted(paths) if stations is None else station_codes(stations)
+    codes = sorted(paths) if stations is None or callable(stations) else station_codes(stations)
     if not codes:
         raise ValueError("stations is empty; give at least one WMO code")
     for code in codes:
@@ -64,16 +65,19 @@ def read(
                 "Add the row, or leave the station out with stations=."
             )
 
-    network = [index[code] for code in codes]
-    blocks = _Blocks([_read_own_file(paths[code], code) for code in codes], network)
+    if callable(stations):
+        codes = stations(xr.Dataset(coords=_labels(codes, index), attrs=entry.attributes))
+    blocks = _Blocks([_read_own_file(paths[code], code) for code in codes], [index[code] for code in codes])
     blocks.screen()
-    labels = {"station": codes, **dict(zip(Station._fields, zip(*network, strict=True), strict=True))}
-    dataset = blocks.to_dataset(heights, phase, edition).assign_coords(
-        {name: schema.variable(name, "station", np.array(values)) for name, values in labels.items()}
-    )
+    dataset = blocks.to_dataset(heights, phase, edition).assign_coords(_labels(codes, index))
     dataset.attrs.update(heights=heights, humidity_phase=phase, p453_edition=edition, comment=_AS_RECORDED)
     suffix = paths[codes[0]].suffix.lower()
     return Reading(dataset, [code + suffix for code in sorted(index.keys() - paths.keys())], blocks.damage())
+
+
+def _labels(codes: list[str], index: dict[str, Station]) -> dict[str, xr.Variable]:
+    columns = {"station": codes} | {name: [getattr(index[code], name) for code in codes] for name in Station._fields}
+    return {name: schema.variable(name, "station", np.array(values)) for name, values in columns.items()}
 
 
 def _station_paths(files: Files) -> dict[str, Path]:
