@@ -2,58 +2,51 @@
 
     python scripts/benchmark.py DATA [--era15 FOLDER] [--only WORD] [--scaling]
 
-DATA holds the real nwet, dst-std, surface-climate and p676-coefficients files.
+DATA holds a folder each with the real nwet, dst-std, water-vapour, surface-climate and p676-coefficients.
 Without --era15, a SYNTHETIC set is written to a temporary folder.
-It needs the dev extra. The status is 1 if a target is missed.
+It needs the dev extra, and the git history. The status is 1 if a target is missed.
 """
 
 import argparse
+import importlib.metadata
+import importlib.util
 import os
 import platform
-import statistics
 import sys
 import tempfile
-import time
-from collections.abc import Callable
+import warnings
 from pathlib import Path
-from typing import Any
 
+import ituatmos as ia
 import make_synthetic_era15
-from benchmarks import races, resources
+from benchmarks import against_ourselves, against_peers, against_release, resources, start_up
+from benchmarks.race import Folders, Race, in_turns
+
+RACES = (*against_peers.RACES, *against_release.RACES, *start_up.RACES, *against_ourselves.RACES)
 
 
-def in_turns(
-    first: Callable[[], Any], second: Callable[[], Any], rounds: int, prepare: Callable[[], None] | None = None
-) -> tuple[float, float]:
-    """The median seconds of each, run alternately so that both meet the same load on the machine."""
-    times: tuple[list[float], list[float]] = ([], [])
-    for _ in range(rounds):
-        for work, taken in zip((first, second), times, strict=True):
-            if prepare:
-                prepare()
-            start = time.perf_counter()
-            work()
-            taken.append(time.perf_counter() - start)
-    return statistics.median(times[0]), statistics.median(times[1])
+def fill_cache(folders: Folders) -> None:
+    """A cache of the benchmark's own, also for the processes that it starts. itur ships the topography."""
+    os.environ["ITUATMOS_DATA_DIR"] = os.environ["ITUATMOS_MIRROR"] = str(folders.scratch / "cache")
+    ia.fetch("topography", source=Path(importlib.util.find_spec("itur").origin).parent / "data" / "1511")
+    for name in ("dst-std", "water-vapour", "surface-climate", "p676-coefficients"):
+        ia.fetch(name, source=folders.data / name)
 
 
-def run_races(folders: races.Folders, only: str) -> bool:
-    print("| Work | Against | Ours (s) | Peer (s) | Speed-up | Target | Largest difference |\n" + "|---" * 7 + "|")
-    all_met = True
-    for build in races.RACES:
-        if only not in build.__name__:
-            continue
-        for race in build(folders):
-            difference = race.difference(race.ours(), race.peer())  # This also warms both up.
-            if not difference <= race.tolerance:
-                raise SystemExit(f"{race.work}: the answers differ by {difference:.2g}, over {race.tolerance:g}")
-            ours, peer = in_turns(race.ours, race.peer, race.rounds, race.prepare)
-            met = peer / ours >= (race.target or 0)
-            all_met &= met
-            target = (f"{race.target:.2g}×" if race.target else "none") + ("" if met else " MISSED")
-            row = (race.work, race.against, f"{ours:.4f}", f"{peer:.4f}", f"{peer / ours:.2f}×", target)
-            print("| " + " | ".join((*row, f"{difference:.1e}")) + " |", flush=True)
-    return all_met
+def run(race: Race) -> bool:
+    difference = race.difference(race.ours(), race.peer())  # This also warms both up.
+    if not difference <= race.tolerance:
+        raise SystemExit(f"{race.work}: the answers differ by {difference:.2g}, over {race.tolerance:g}")
+    ours, peer, speed_up = in_turns(race.ours, race.peer, race.rounds)
+    met, costs = speed_up >= (race.target or 0), (race.target or 1) < 1
+
+    def worded(ratio: float) -> str:
+        return f"{1 / ratio:.3g}× the time" if costs else f"{ratio:.3g}× as fast"
+
+    target = (worded(race.target) if race.target else "none") + ("" if met else " MISSED")
+    row = (race.work, race.against, worded(speed_up), f"{ours:.2g}", f"{peer:.2g}", f"{difference:.0e}", target)
+    print("| " + " | ".join(row) + " |", flush=True)
+    return met
 
 
 def main() -> int:
@@ -61,18 +54,23 @@ def main() -> int:
     parser.add_argument("data", type=Path)
     parser.add_argument("--era15", type=Path)
     parser.add_argument("--only", default="", help="run the races whose function has this in its name")
-    parser.add_argument("--scaling", action="store_true", help="also measure memory, growth and dask")
+    parser.add_argument("--scaling", action="store_true", help="also measure memory and growth")
     arguments = parser.parse_args()
-    print(f"Python {platform.python_version()}, {os.cpu_count()} cores, {platform.machine()}\n")
+    packages = ("numpy", "scipy", "xarray", "dask", "itur", "pycraf")
+    print(f"Python {platform.python_version()}, {os.cpu_count()} cores, {platform.machine()}")
+    print(", ".join(f"{name} {importlib.metadata.version(name)}" for name in packages))
+    warnings.simplefilter("ignore", ia.DataWarning)
     with tempfile.TemporaryDirectory() as scratch:
         era15 = arguments.era15 or Path(scratch, "synthetic-era15")
         if arguments.era15 is None:
             make_synthetic_era15.write(era15)
-        folders = races.Folders(arguments.data, era15, Path(scratch))
-        met = run_races(folders, arguments.only)
+        folders = Folders(arguments.data, era15, Path(scratch))
+        fill_cache(folders)
+        print("\n| Work | Against | Ratio | Ours (s) | Theirs (s) | Difference | Target |\n" + "|---" * 7 + "|")
+        outcomes = [run(race) for races in RACES if arguments.only in races.__name__ for race in races(folders)]
         if arguments.scaling:
-            met &= resources.report(folders, in_turns)
-    return 0 if met else 1
+            outcomes.append(resources.report(folders))
+    return 0 if all(outcomes) else 1
 
 
 if __name__ == "__main__":

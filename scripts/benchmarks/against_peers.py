@@ -1,56 +1,17 @@
-"""Each piece of work, as ituatmos and as a peer does it."""
+"""Each piece of work, as ituatmos and as another package does it."""
 
-import compileall
-import os
-import subprocess
-import sys
 import warnings
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
-from pathlib import Path
-from typing import Any, NamedTuple
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
 import ituatmos as ia
 
+from .race import Folders, Race, columns, places, readings, relative
+
 STATE = ("pressure", "temperature", "vapour_density")
-
-
-class Folders(NamedTuple):
-    data: Path
-    era15: Path
-    scratch: Path
-
-
-def relative(ours: Any, theirs: Any) -> float:
-    return float(np.max(np.abs(np.asarray(ours) / np.asarray(theirs) - 1)))
-
-
-@dataclass
-class Race:
-    work: str
-    against: str
-    target: float | None
-    ours: Callable[[], Any]
-    peer: Callable[[], Any]
-    tolerance: float
-    difference: Callable[[Any, Any], float] = relative
-    rounds: int = 9
-    prepare: Callable[[], None] | None = None
-    """Run before each turn, and not timed."""
-
-
-def places(count: int) -> tuple[np.ndarray, np.ndarray]:
-    random = np.random.default_rng(453)
-    return random.uniform(-90, 90, count), random.uniform(-180, 180, count)
-
-
-def columns(count: int) -> dict[str, np.ndarray]:
-    """Hours stop at 18 and longitudes start at 0, since `Dataset.interp` knows nothing of cycles."""
-    random, (lat, lon) = np.random.default_rng(835), places(count)
-    return {"lat": lat, "lon": lon + 180, "month": random.integers(1, 13, count), "hour": random.uniform(0, 18, count)}
 
 
 def peers() -> tuple[Any, Any, Any]:
@@ -71,6 +32,50 @@ def nwet(folders: Folders) -> Iterator[Race]:
         lambda: maps.itu.at(lat, lon, percent=50).wet_refractivity.values,
         lambda: itur.itu453.map_wet_term_radio_refractivity(lat, lon, 50).value,
         1e-9,
+    )
+
+
+def ground(folders: Folders) -> Iterator[Race]:
+    (lat, lon), itur = places(10**5), peers()[0]
+    yield Race(
+        "Ground height at 100,000 points",
+        "`itur`",
+        3,
+        lambda: ia.ground_altitude(lat, lon).values,
+        lambda: itur.itu1511.topographic_altitude(lat, lon).value,
+        1e-3,  # km; itur gives no ground under sea level
+        lambda ours, theirs: float(np.abs(np.maximum(ours, 0) - theirs).max()),
+    )
+
+
+def water_vapour(folders: Folders) -> Iterator[Race]:
+    maps, (lat, lon), itur = ia.open_dataset("water-vapour"), places(10**5), peers()[0]
+    altitude = ia.ground_altitude(lat, lon).values  # Left to itself, itur takes a coarser ground.
+    yield Race(
+        "P.836 water vapour at 100,000 points, 0.35 %",
+        "`itur`",
+        10,
+        lambda: maps.itu.at(lat, lon, percent=0.35, altitude=altitude).vapour_density.values,
+        lambda: itur.itu836.surface_water_vapour_density(lat, lon, 0.35, altitude).value,
+        1e-9,
+        # Beside the maps' empty cells near the pole, itur gives NaN one row sooner.
+        lambda ours, theirs: relative(ours[np.isfinite(theirs)], theirs[np.isfinite(theirs)]),
+    )
+
+
+def approximate(folders: Folders) -> Iterator[Race]:
+    air, itur = readings(10**4), peers()[0]
+    density, temperature = air["vapour_density"], air["temperature"]
+    surface = density, air["pressure"] - density * temperature / 216.7, temperature
+    yield Race(
+        "`approximate_attenuation` of 10,000 readings",
+        "`itur`",
+        100,
+        lambda: ia.approximate_attenuation(30, 35, **air).attenuation.values,
+        lambda: itur.itu676.gaseous_attenuation_slant_path(30, 35, *surface, mode="approx").value,
+        0.1,
+        # The median: itur has P.676-12's equivalent heights, which change with the weather in another way.
+        lambda ours, theirs: float(np.median(np.abs(ours / theirs - 1))),
     )
 
 
@@ -114,31 +119,6 @@ def era15_columns(folders: Folders) -> Iterator[Race]:
     yield Race(work, against, None, ours, lambda: values(in_order.interp(labelled, assume_sorted=True)), 1e-6)
 
 
-def era15_site(folders: Folders) -> Iterator[Race]:
-    def whole() -> Any:
-        files = {path.stem: np.fromfile(path, ">f4") for path in folders.era15.glob("*.bin")}
-        return [files[f"temp_{hour:02d}"].reshape(121, 241, 32, 12)[30, 6].T for hour in (0, 6, 12, 18)]
-
-    def site(lat: float, lon: float) -> Any:
-        found = ia.open_dataset("era15", folders.era15).itu.at(lat, lon)
-        return {name: values.values for name, values in found.data_vars.items()}
-
-    def at_a_node(_: Any, theirs: Any) -> float:
-        return relative(site(45, 9)["temperature"].swapaxes(0, 1), theirs)
-
-    def drop_from_page_cache() -> None:
-        for path in folders.era15.glob("*.bin"):
-            with path.open("rb") as file:
-                os.fsync(file.fileno())
-                os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
-
-    work = "One ERA15 site, from opening to the values"
-    race = Race(work, "`np.fromfile`", 20, lambda: site(45.2, 9.2), whole, 0, at_a_node, rounds=21)
-    yield race
-    if hasattr(os, "posix_fadvise"):
-        yield replace(race, work="The same, not in the page cache", target=None, rounds=9, prepare=drop_from_page_cache)
-
-
 def slant_path(folders: Folders) -> Iterator[Race]:
     itur, atm, units = peers()
     yield Race(
@@ -165,19 +145,6 @@ def slant_path(folders: Folders) -> Iterator[Race]:
     )
 
 
-def global_map(folders: Folders) -> Iterator[Race]:
-    air = ia.open_dataset("era15", folders.era15).itu.at(month=7, hour=12)
-    yield Race(
-        'Global attenuation map, `"fast"`',
-        '`"exact"`',
-        10,
-        lambda: ia.slant_path(air, 30, 30, method="fast").attenuation.values,
-        lambda: ia.slant_path(air, 30, 30).attenuation.values,
-        1e-3,
-        rounds=5,
-    )
-
-
 def stations(folders: Folders) -> Iterator[Race]:
     lines = [line for path in sorted(folders.data.rglob("*.std")) for line in path.read_text().splitlines()]
     rows = [line.replace("2  .00", "290.00") for line in lines if len(line) > 40]
@@ -200,22 +167,4 @@ def stations(folders: Folders) -> Iterator[Race]:
     )
 
 
-def importing(folders: Folders) -> Iterator[Race]:
-    compileall.compile_dir(Path(ia.__file__).parent, quiet=1)  # as pip does, and has done for xarray
-
-    def run(module: str) -> int:
-        return subprocess.run([sys.executable, "-c", f"import {module}"], check=True).returncode
-
-    yield Race(
-        "`import ituatmos`",
-        "`import xarray`",
-        1 / 1.2,
-        lambda: run("ituatmos"),
-        lambda: run("xarray"),
-        0,
-        lambda ours, theirs: ours + theirs,
-        rounds=21,
-    )
-
-
-RACES = (nwet, reference, era15_columns, era15_site, slant_path, global_map, stations, importing)
+RACES = (nwet, ground, water_vapour, approximate, reference, era15_columns, slant_path, stations)
