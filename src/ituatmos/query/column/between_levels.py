@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ituatmos.core.checks import kilometres
-from ituatmos.core.types import Floats, Indices
+from ituatmos.core.types import Floats, Indices, Mask
 
 TOLERANCE = 5e-6
 """Heights this close (km) are one height. ERA15's have the precision of 32-bit floats."""
@@ -44,25 +44,31 @@ class Levels:
         return np.maximum(position, rows * self.altitude.shape[1])
 
 
+def _around(known: Mask, *arrays: Floats) -> tuple[list[Floats], list[Floats]]:
+    """Flat, at the known level at or under each level, and at the next known one. Past either end, at that end."""
+    if known.all():
+        return [each.ravel() for each in arrays], [np.hstack([each[:, 1:], each[:, -1:]]).ravel() for each in arrays]
+    count, depth = known.shape
+    index, start = np.arange(depth), np.arange(count)[:, None] * depth
+    lowest, highest = known.argmax(axis=1), depth - 1 - known[:, ::-1].argmax(axis=1)
+    lower = np.maximum.accumulate(np.where(known, index, lowest[:, None]), axis=1)
+    following = np.where(known, index, highest[:, None])[:, :0:-1]
+    upper = np.column_stack([np.minimum.accumulate(following, axis=1)[:, ::-1], highest])
+    masked = [np.where(known, each, np.nan) for each in arrays]
+    lower, upper = (lower + start).ravel(), (upper + start).ravel()
+    return [each.take(lower) for each in masked], [each.take(upper) for each in masked]
+
+
 class Series:
     """One quantity through its own recorded levels: linear, or log-linear wherever it is positive."""
 
     def __init__(self, levels: Levels, values: Floats, *, logarithmic: bool) -> None:
-        altitude = levels.altitude
-        known = np.isfinite(altitude) & np.isfinite(values)
-        count, depth = known.shape
-        index, start = np.arange(depth), np.arange(count)[:, None] * depth
-        lowest, highest = known.argmax(axis=1), depth - 1 - known[:, ::-1].argmax(axis=1)
-        lower = np.maximum.accumulate(np.where(known, index, lowest[:, None]), axis=1)
-        following = np.where(known, index, highest[:, None])[:, :0:-1]
-        upper = np.column_stack([np.minimum.accumulate(following, axis=1)[:, ::-1], highest])
-        altitude, values = (np.where(known, array, np.nan).ravel() for array in (altitude, values))
-
-        self.base = altitude[start[:, 0] + lowest]
-        self.top, self.top_value = altitude[start[:, 0] + highest], values[start[:, 0] + highest]
-        lower, upper = (lower + start).ravel(), (upper + start).ravel()
-        self._height, self._value = altitude[lower], values[lower]
-        span, ahead = altitude[upper] - self._height, values[upper]
+        known = np.isfinite(levels.altitude) & np.isfinite(values)
+        (self._height, self._value), (height_ahead, ahead) = _around(known, levels.altitude, values)
+        depth = known.shape[1]
+        self.base, self.top = self._height[::depth], self._height[depth - 1 :: depth]
+        self.top_value = self._value[depth - 1 :: depth]
+        span = height_ahead - self._height
         span = np.where(span > 0, span, np.inf)
         self._slope: Any = (ahead - self._value) / span
         self._rate: Any = None

@@ -113,12 +113,13 @@ class Layers:
         every = np.arange(self.count.size)
         low, high = self._middle(every, 0 * every)[:, None], self._base(every, self.count - 1)[:, None]
         high = np.maximum(low, high)
-        cuts = np.sort(np.hstack([low, np.fmin(np.fmax(joints, low), high), high]), axis=1)
-        gaps = np.diff(cuts, axis=1)
-        pieces = np.ceil(gaps / _thickest_slab(cuts[:, :-1], low)).astype(np.intp).ravel()
+        cuts = np.sort(np.hstack([low, np.where((joints > low) & (joints < high), joints, np.nan), high]), axis=1)
+        path, place = np.nonzero(cuts[:, 1:] > cuts[:, :-1])
+        floor = cuts[path, place]
+        gaps = cuts[path, place + 1] - floor
+        pieces = np.ceil(gaps / _thickest_slab(floor, low[path, 0])).astype(np.intp)
         gap, piece, _ = _spread(pieces)
-        path = gap // gaps.shape[1]
-        altitude = cuts[:, :-1].ravel()[gap] + gaps.ravel()[gap] * piece / pieces[gap]
+        path, altitude = path[gap], floor[gap] + (gaps / pieces)[gap] * piece
 
         stride = self.count.max() + 1
         ends = [every * stride + layer for layer in (0, 1, self.count - 1, self.count)]

@@ -22,10 +22,13 @@ _HIGHEST_CHECKED = 35.0
 
 def below(values: Floats, usable: Mask) -> Floats:
     """For each level, the value at the nearest usable level under it."""
-    own = np.where(usable, np.arange(1, usable.shape[1] + 1), 0)
-    nearest = np.maximum.accumulate(own, axis=1)[:, :-1]
-    padded = np.pad(values, ((0, 0), (1, 0)), constant_values=np.nan)
-    return np.take_along_axis(padded, np.pad(nearest, ((0, 0), (1, 0))), axis=1)
+    under = np.full(values.shape, np.nan)
+    np.copyto(under[:, 1:], values[:, :-1], where=usable[:, :-1])
+    if usable.all():
+        return under
+    nearest = np.zeros(values.shape, np.intp)
+    np.maximum.accumulate(usable[:, :-1] * np.arange(1, values.shape[1]), axis=1, out=nearest[:, 1:])
+    return np.take_along_axis(under, nearest, axis=1)
 
 
 def _undiluted(temperature: Floats, share: Floats, filler: Floats | float) -> Floats:
