@@ -14,8 +14,8 @@ from ituatmos.standards.p676 import line_sums
 
 @pytest.fixture
 def air(synthetic_era15):
-    """Two blocks of columns for the fast method, and ten for the exact one."""
-    return synthetic_era15.itu.subset(lat=(0, 6), month=7, hour=12).load()
+    """Two blocks of columns for the fast method, and many for the exact one."""
+    return synthetic_era15.itu.subset(lat=(0, 12), month=7, hour=12).load()
 
 
 @pytest.fixture

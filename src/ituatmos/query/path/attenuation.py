@@ -75,7 +75,7 @@ def trace(atmosphere: xr.Dataset | str, link: Labelled, options: Continuation, h
     width = max(min(coords["frequency"].size, FREQUENCIES_PER_BLOCK), math.prod(elevation.sizes[d] for d in angles), 16)
     all_fast = how.method == "fast" and not (elevation.values < _LOWEST_FAST_ELEVATION).any()
     kernel = functools.partial(_trace_block, model=model, options=options, how=how)
-    data = jobs.run(Job(kernel, inputs, outputs, (16384 if all_fast else 2048) // width, how.workers), how.progress)
+    data = jobs.run(Job(kernel, inputs, outputs, (32768 if all_fast else 2048) // width, how.workers), how.progress)
 
     coords["start"] = data.pop("start")
     coords.update(ends.items())

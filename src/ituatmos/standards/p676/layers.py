@@ -69,17 +69,17 @@ class Layers:
         self._scale = (end - start) / np.expm1(self.count * _GROWTH)
 
     def _base(self, path: Indices, layer: Indices) -> Floats:
-        return self.start[path] + self._scale[path] * np.expm1(layer * _GROWTH)
+        return self.start.take(path) + self._scale.take(path) * np.expm1(layer * _GROWTH)
 
     def _thickness(self, path: Indices, layer: Indices) -> Floats:
-        return self._scale[path] * np.expm1(_GROWTH) * np.exp(layer * _GROWTH)
+        return self._scale.take(path) * np.expm1(_GROWTH) * np.exp(layer * _GROWTH)
 
     def _middle(self, path: Indices, layer: Indices) -> Floats:
         return self._base(path, layer) + self._thickness(path, layer) / 2
 
     def _middles_up_to(self, path: Indices, altitude: Floats) -> Indices:
-        growth = ((altitude - self.start[path]) / self._scale[path] + 1) * 2 / (1 + np.exp(_GROWTH))
-        return np.clip(np.floor(np.log(growth) / _GROWTH).astype(np.intp) + 1, 0, self.count[path])
+        growth = ((altitude - self.start.take(path)) / self._scale.take(path) + 1) * 2 / (1 + np.exp(_GROWTH))
+        return np.clip(np.floor(np.log(growth) / _GROWTH).astype(np.intp) + 1, 0, self.count.take(path))
 
     def middles(self) -> Points:
         """Every layer, at its middle."""

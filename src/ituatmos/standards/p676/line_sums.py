@@ -1,11 +1,13 @@
 """The line-by-line sums of P.676-13 Annex 1, for many points of air at many frequencies.
 
 Arrays of (line, point) take nearly all of the time, so each is passed over as seldom as can be. What depends on the
-line alone or on the point alone stays outside the sums, and frequencies count in a unit of width for each line.
+line alone or on the point alone stays outside the loops: after each small call, threads queue for the interpreter.
+Frequencies count in a unit of width for each line.
 """
 
+import math
 from collections.abc import Callable, Iterator
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 
@@ -14,93 +16,99 @@ from ituatmos.core.threads import stop_if_abandoned
 from ituatmos.core.types import Floats
 from ituatmos.standards.p676.line_tables import OXYGEN, WATER_VAPOUR
 
-_POINTS_PER_BLOCK = 12_000
-"""Large, so that threads spend their time inside NumPy and not waiting for the interpreter."""
-_LOG2_E = np.log2(np.e)
+_POINTS_PER_BLOCK = 6000
+"""Few enough to stay near the core. Under about 5,500, NumPy copies the rows through its buffers."""
 _EXPONENTS, _EXPONENT_OF = np.unique(WATER_VAPOUR[:, 4], return_inverse=True)
 """The lines share fewer than half as many values of b4."""
 
-_Spectrum: TypeAlias = Callable[[Floats], Floats]
-"""From a frequency to Σ S F / f at each point."""
+
+def _scratch(lines: int, points: int, dtype: Any) -> Iterator[tuple[slice, Floats]]:
+    """Four arrays of (line, point) for each block of points. Fresh ones would each come from the system anew."""
+    memory = np.empty(4 * lines * min(points, _POINTS_PER_BLOCK), dtype)
+    for block in blocks(points, _POINTS_PER_BLOCK):
+        yield block, memory[: 4 * lines * (block.stop - block.start)].reshape(4, lines, -1)
 
 
-def _weighted(weights: Floats, values: Floats) -> Floats:
-    # Not matmul, which would start the BLAS library's threads under our own.
-    return np.einsum("lp,lp->p", weights.astype(values.dtype, copy=False), values)
+def _by_frequency(
+    frequency: Floats, f0: Floats, unit: Floats, terms: Callable[[Floats], Floats]
+) -> Callable[[slice], Floats]:
+    """For a block of points, `terms` of the detuning, which is (frequency, side, line, point).
+
+    The sides are a line and its mirror image. The detuning has double precision, since lines can be kHz wide.
+    """
+
+    def at(some: Floats) -> Floats:
+        return terms(np.stack([f0 - some[:, None], f0 + some[:, None]], axis=1) / unit)
+
+    if frequency.shape[1] > 1:
+        return lambda block: at(frequency[:, block])
+    shared = at(frequency)
+    return lambda _: shared
 
 
-def _sides(f0: Floats, frequency: Floats, unit: Floats) -> Iterator[Floats]:
-    """Of each line and of its mirror image. Always in double precision, since lines can be kHz wide."""
-    return (detuning / unit for detuning in (f0 - frequency, f0 + frequency))
-
-
-def _oxygen_lines(dry: Floats, vapour: Floats, theta: Floats, scratch: Floats) -> _Spectrum:
+def _oxygen_lines(frequency: Floats, dry: Floats, vapour: Floats, theta: Floats) -> Floats:
+    """Σ S F / f, in the precision of the air."""
     f0, a1, a2, a3, _, a5, a6 = OXYGEN.T[:, :, None]  # a4 is 0 for every line.
-    strength, width, share, dtype = *scratch[:3], scratch.dtype
-    unit, cooling = 1e-4 * a3, theta**0.8
+    dtype, unit = theta.dtype, 1e-4 * a3
     weight, zeeman = 1e-7 * a1 / f0 / unit, 2.25e-6 / unit**2
-    collisions, mixing = (dry * cooling + 1.1 * vapour * theta) ** 2, 1e-4 * (dry + vapour) * cooling
-    np.exp2(np.multiply((_LOG2_E * a2).astype(dtype), 1 - theta, out=strength), out=strength)
-    np.sqrt(np.add(zeeman.astype(dtype), collisions, out=width), out=width)
-    width *= weight.astype(dtype)
-    common = dry * theta**3
+    terms = _by_frequency(
+        frequency, f0, unit, lambda d: np.stack([zeeman + d**2, weight * a5 * d, weight * a6 * d], axis=1, dtype=dtype)
+    )
+    weight, zeeman, energy = np.array([weight, zeeman, a2 / math.log(2)], dtype)
+    cooling, warmth = theta**0.8, 1 - theta
+    collisions = (dry * cooling + 1.1 * vapour * theta) ** 2
 
-    def at(frequency: Floats) -> Floats:
-        total: Any = 0
-        for detuning in _sides(f0, frequency, unit):
-            np.divide(strength, np.add((zeeman + detuning**2).astype(dtype), collisions, out=share), out=share)
-            skew = weight * detuning
-            total += _weighted(width, share)
-            total -= mixing * (_weighted(skew * a5, share) + theta * _weighted(skew * a6, share))
-        return common * total
-
-    return at
-
-
-def _vapour_lines(dry: Floats, vapour: Floats, theta: Floats, scratch: Floats) -> _Spectrum:
-    f0, b1, b2, b3, _, b5, b6 = WATER_VAPOUR.T[:, :, None]
-    strength, width, term, dtype = *scratch[:3], scratch.dtype
-    unit, log_theta = 1e-4 * b3 * np.sqrt(0.217), np.log2(theta)
-    weight = 0.1 * b1 / f0 / unit
-
-    by_air = np.multiply(_EXPONENTS[:, None].astype(dtype), log_theta, out=term[: _EXPONENTS.size])
-    np.multiply(np.exp2(by_air, out=by_air), dry, out=by_air)
-    np.exp2(np.multiply(b6.astype(dtype), log_theta, out=width), out=width)
-    width *= b5.astype(dtype)
-    width *= vapour
-    width += by_air.take(_EXPONENT_OF, axis=0, out=strength, mode="clip")
-    np.multiply((2.1316e-12 * (f0 / unit) ** 2).astype(dtype), 1 / theta, out=term)
-    term += np.square(width, out=strength)
-    width *= 0.535 / 0.217**0.5
-    width += np.sqrt(term, out=term)
-
-    np.exp2(np.multiply((_LOG2_E * b2).astype(dtype), 1 - theta, out=strength), out=strength)
-    strength *= width
-    width_squared, common = np.square(width, out=width), vapour * theta**3.5
-
-    def at(frequency: Floats) -> Floats:
-        total: Any = 0
-        for detuning in _sides(f0, frequency, unit):
-            np.add((detuning**2).astype(dtype), width_squared, out=term)
-            total += _weighted(weight, np.divide(strength, term, out=term))
-        return common * total
-
-    return at
-
-
-def _sum_lines(
-    lines: Callable[..., _Spectrum], count: int, frequency: Floats, air: tuple[Floats, ...], dtype: Any
-) -> Floats:
-    total = np.empty((len(frequency), air[0].size))
-    # All work is done in these three arrays: fresh ones of this size would each come from the system anew.
-    memory = np.empty((3, count * min(air[0].size, _POINTS_PER_BLOCK)), dtype)
-    for block in blocks(air[0].size, _POINTS_PER_BLOCK):
-        scratch = memory[:, : count * (block.stop - block.start)].reshape(3, count, -1)
-        spectrum = lines(*(values[block].astype(dtype, copy=False) for values in air), scratch)
-        for row, f in enumerate(frequency if frequency.shape[1] == 1 else frequency[:, block]):
+    sums = np.empty((3, len(frequency), theta.size), dtype)
+    for block, scratch in _scratch(len(OXYGEN), theta.size, dtype):
+        strength, width, share = scratch[0], scratch[1], scratch[2:]
+        np.exp2(np.multiply(energy, warmth[block], out=strength), out=strength)
+        np.sqrt(np.add(zeeman, collisions[block], out=width), out=width)
+        width *= weight
+        for row, term in enumerate(terms(block)):
             stop_if_abandoned()
-            total[row, block] = spectrum(f)
-    return frequency * total
+            np.divide(strength, np.add(term[0], collisions[block], out=share), out=share)
+            # Not matmul, which would start the BLAS library's threads under our own.
+            np.einsum("lp,slp->p", width, share, out=sums[0, row, block])
+            np.einsum("kslp,slp->kp", term[1:], share, out=sums[1:, row, block])
+    mixing = 1e-4 * (dry + vapour) * cooling
+    return dry * theta**3 * (sums[0] - mixing * (sums[1] + theta * sums[2]))
+
+
+def _vapour_lines(frequency: Floats, dry: Floats, vapour: Floats, theta: Floats) -> Floats:
+    """Σ S F / f, in the precision of the air."""
+    f0, b1, b2, b3, _, b5, b6 = WATER_VAPOUR.T[:, :, None]
+    dtype, unit = theta.dtype, 1e-4 * b3 * np.sqrt(0.217)
+    detunings_squared = _by_frequency(frequency, f0, unit, lambda d: (d**2).astype(dtype))
+    by_line = [0.1 * b1 / f0 / unit, 2.1316e-12 * (f0 / unit) ** 2, b2 / math.log(2), b5, b6]
+    (weight, doppler, energy, b5, b6), b4 = np.array(by_line, dtype), _EXPONENTS[:, None].astype(dtype)
+    log_theta, inverse, warmth = np.log2(theta), 1 / theta, 1 - theta
+
+    sums = np.empty((len(frequency), theta.size), dtype)
+    for block, scratch in _scratch(len(WATER_VAPOUR), theta.size, dtype):
+        strength, width, term, share = scratch[0], scratch[1], scratch[2], scratch[2:]
+        by_air = np.multiply(b4, log_theta[block], out=term[: b4.size])
+        np.multiply(np.exp2(by_air, out=by_air), dry[block], out=by_air)
+        np.exp2(np.multiply(b6, log_theta[block], out=width), out=width)
+        width *= b5
+        width *= vapour[block]
+        width += by_air.take(_EXPONENT_OF, axis=0, out=strength, mode="clip")
+        np.multiply(doppler, inverse[block], out=term)
+        term += np.square(width, out=strength)
+        width *= 0.535 / 0.217**0.5
+        width += np.sqrt(term, out=term)
+
+        np.exp2(np.multiply(energy, warmth[block], out=strength), out=strength)
+        strength *= width
+        width_squared = np.square(width, out=width)
+        for row, squared in enumerate(detunings_squared(block)):
+            stop_if_abandoned()
+            np.divide(strength, np.add(squared, width_squared, out=share), out=share)
+            np.einsum("lp,slp->p", weight, share, out=sums[row, block])
+    return vapour * theta**3.5 * sums
+
+
+def _air(dry: Floats, vapour: Floats, temperature: Floats, dtype: Any) -> Iterator[Floats]:
+    return (values.astype(dtype, copy=False) for values in (dry, vapour, 300 / temperature))
 
 
 def oxygen(frequency: Floats, dry: Floats, vapour: Floats, temperature: Floats, dtype: Any = np.float64) -> Floats:
@@ -108,17 +116,15 @@ def oxygen(frequency: Floats, dry: Floats, vapour: Floats, temperature: Floats, 
 
     The air is 1-D. `frequency` is (frequencies, 1), or (1, points) for one frequency per point.
     """
-    theta = 300 / temperature
-    lines = _sum_lines(_oxygen_lines, len(OXYGEN), frequency, (dry, vapour, theta), dtype)
+    dry, vapour, theta = _air(dry, vapour, temperature, dtype)
     debye_width = 5.6e-4 * (dry + vapour) * theta**0.8
-    debye = 6.14e-5 * debye_width / (debye_width**2 + frequency**2)
-    nitrogen = 1.4e-12 * dry * theta**1.5 / (1 + 1.9e-5 * frequency**1.5)
-    return 0.1820 * frequency * (lines + frequency * (dry * theta**2) * (debye + nitrogen))
+    debye = 6.14e-5 * debye_width / (debye_width**2 + (frequency**2).astype(dtype))
+    nitrogen = dry * theta**1.5 * (1.4e-12 / (1 + 1.9e-5 * frequency**1.5)).astype(dtype)
+    return 0.1820 * frequency**2 * (_oxygen_lines(frequency, dry, vapour, theta) + dry * theta**2 * (debye + nitrogen))
 
 
 def water_vapour(
     frequency: Floats, dry: Floats, vapour: Floats, temperature: Floats, dtype: Any = np.float64
 ) -> Floats:
     """Specific attenuation (dB/km) of water vapour; shapes as in `oxygen`."""
-    air = (dry, vapour, 300 / temperature)
-    return 0.1820 * frequency * _sum_lines(_vapour_lines, len(WATER_VAPOUR), frequency, air, dtype)
+    return 0.1820 * frequency**2 * _vapour_lines(frequency, *_air(dry, vapour, temperature, dtype))
