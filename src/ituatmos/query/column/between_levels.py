@@ -39,7 +39,8 @@ class Levels:
     def under(self, rows: Indices, heights: Floats) -> Indices:
         """Flat positions. A height under its column's lowest level gets that level."""
         keys = np.fmax(heights, -_PADDING) + rows * _COLUMN_SPACING
-        position = np.searchsorted(self._keys, keys, side="right") - 1
+        # Unlike searchsorted, interp looks first beside its last find, and heights mostly come in order.
+        position = np.interp(keys, self._keys, np.arange(float(self._keys.size))).astype(np.intp)
         position -= self._flat.take(position) > heights  # The sum above may have rounded up to a level.
         return np.maximum(position, rows * self.altitude.shape[1])
 
