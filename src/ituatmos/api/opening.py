@@ -14,16 +14,7 @@ from ituatmos.catalog import cache, search
 from ituatmos.catalog.entries import Entry, checksums, entries, lookup, part_of
 from ituatmos.catalog.search import Files
 from ituatmos.core.errors import DataNotFoundError, warn
-from ituatmos.core.types import (
-    Chunks,
-    Errors,
-    Heights,
-    P453Edition,
-    PathLike,
-    Phase,
-    Stations,
-    Suspect,
-)
+from ituatmos.core.types import Chunks, Errors, Heights, P453Edition, PathLike, Phase, Stations, Suspect
 from ituatmos.readers.dispatch import read_files
 
 

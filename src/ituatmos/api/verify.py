@@ -16,9 +16,7 @@ from ituatmos.core.checks import extremes
 from ituatmos.core.errors import DataNotFoundError, ItuAtmosError
 from ituatmos.core.schema import FORMAT_VERSION_ATTRIBUTE, PHYSICAL_RANGES
 from ituatmos.core.slabs import slabs
-from ituatmos.core.types import (
-    PathLike,
-)
+from ituatmos.core.types import PathLike
 from ituatmos.core.units import check_units
 from ituatmos.query.column.repair import describe_doubts
 from ituatmos.readers.dispatch import read_part

@@ -10,12 +10,7 @@ import xarray as xr
 from ituatmos.core import arguments, schema
 from ituatmos.core.arguments import altitude_argument
 from ituatmos.core.checks import latitudes, months
-from ituatmos.core.types import (
-    Model,
-    Numbers,
-    P835Edition,
-    Season,
-)
+from ituatmos.core.types import Model, Numbers, P835Edition, Season
 from ituatmos.standards.p835 import annex1
 
 

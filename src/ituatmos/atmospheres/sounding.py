@@ -13,14 +13,7 @@ from ituatmos.atmospheres.ascent_rows import HUMIDITIES, Rows
 from ituatmos.core import arguments, schema, units
 from ituatmos.core.checks import as_floats, check_choice, kilometres, latitudes, months, within
 from ituatmos.core.errors import warn
-from ituatmos.core.types import (
-    Errors,
-    Floats,
-    Numbers,
-    P453Edition,
-    Phase,
-    Time,
-)
+from ituatmos.core.types import Errors, Floats, Numbers, P453Edition, Phase, Time
 from ituatmos.standards import gjb1655, iso2533, p453
 from ituatmos.standards.p453.humidity import vapour_pressure_from_specific_humidity
 from ituatmos.standards.p453.saturation import ZERO_CELSIUS

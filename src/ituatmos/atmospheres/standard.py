@@ -8,9 +8,7 @@ import xarray as xr
 from ituatmos.core import arguments, schema
 from ituatmos.core.arguments import altitude_argument
 from ituatmos.core.checks import as_floats, hectopascals
-from ituatmos.core.types import (
-    Numbers,
-)
+from ituatmos.core.types import Numbers
 from ituatmos.standards import iso2533, p453
 from ituatmos.standards.iso2533 import us1976
 

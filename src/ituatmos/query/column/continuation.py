@@ -10,11 +10,7 @@ from ituatmos.core.checks import check_choice
 from ituatmos.core.schema import ORIGINS, STATE, Origin
 from ituatmos.core.types import Below, Floats, Indices, Join, P835Edition, Reference, Suspect
 from ituatmos.query.column.between_levels import TOLERANCE, Levels, Series, rising
-from ituatmos.query.column.column_inputs import (
-    balance_cautions,
-    column_inputs,
-    knows_season,
-)
+from ituatmos.query.column.column_inputs import balance_cautions, column_inputs, knows_season
 from ituatmos.query.column.jobs import Arrays, Job, Output, result_dataset, run
 from ituatmos.standards import p453
 from ituatmos.standards.p835 import annex1

@@ -13,13 +13,7 @@ from ituatmos.core import arguments, schema
 from ituatmos.core.arguments import altitude_argument
 from ituatmos.core.checks import check_choice, kilometres
 from ituatmos.core.slabs import CACHE_BLOCK
-from ituatmos.core.types import (
-    Floats,
-    Numbers,
-    RefractivityModel,
-    Region,
-    Suspect,
-)
+from ituatmos.core.types import Floats, Numbers, RefractivityModel, Region, Suspect
 from ituatmos.query.column import jobs
 from ituatmos.query.column.between_levels import TOLERANCE, Levels, Series
 from ituatmos.query.column.jobs import Arrays, Job, Output

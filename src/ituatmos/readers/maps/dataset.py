@@ -15,9 +15,7 @@ from ituatmos.catalog.entries import Entry, map_file_names
 from ituatmos.catalog.search import Files
 from ituatmos.core import schema
 from ituatmos.core.errors import DataNotFoundError
-from ituatmos.core.types import (
-    Floats,
-)
+from ituatmos.core.types import Floats
 from ituatmos.readers.maps.grid import AXES, grid_axes
 from ituatmos.readers.maps.map_file import MapFile, check_shape
 from ituatmos.readers.reading import Reading

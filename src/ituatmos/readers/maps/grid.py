@@ -12,9 +12,7 @@ from ituatmos.catalog.search import existing
 from ituatmos.core import schema
 from ituatmos.core.checks import as_floats
 from ituatmos.core.errors import FormatError
-from ituatmos.core.types import (
-    Floats,
-)
+from ituatmos.core.types import Floats
 from ituatmos.readers.maps.map_file import MapFile, check_shape
 
 AXES = ("lat", "lon")

@@ -10,10 +10,7 @@ from ituatmos.catalog.entries import Entry, entries, map_entry_of
 from ituatmos.catalog.search import existing
 from ituatmos.core import schema
 from ituatmos.core.errors import warn
-from ituatmos.core.types import (
-    Numbers,
-    PathLike,
-)
+from ituatmos.core.types import Numbers, PathLike
 from ituatmos.readers.maps.grid import AXES, grid_axes
 from ituatmos.readers.maps.map_file import MapFile
 

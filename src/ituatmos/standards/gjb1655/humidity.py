@@ -6,11 +6,7 @@ import numpy as np
 
 from ituatmos.core.checks import hectopascals, kelvin, within
 from ituatmos.core.elementwise import elementwise
-from ituatmos.core.types import (
-    Floats,
-    Numbers,
-    Phase,
-)
+from ituatmos.core.types import Floats, Numbers, Phase
 from ituatmos.standards.p453 import saturation
 
 _ENHANCEMENT = saturation.Enhancement(water=(7.2, 0.00320, 5.9e-6), ice=(2.2, 0.00382, 6.4e-6))

@@ -9,11 +9,7 @@ import numpy as np
 
 from ituatmos.core.checks import as_floats, check_choice, kelvin, kilometres
 from ituatmos.core.elementwise import elementwise
-from ituatmos.core.types import (
-    Floats,
-    Numbers,
-    Region,
-)
+from ituatmos.core.types import Floats, Numbers, Region
 from ituatmos.standards.p453 import saturation
 
 

@@ -6,14 +6,9 @@ import numpy as np
 
 from ituatmos.core.checks import as_floats, hectopascals, kelvin, kilometres
 from ituatmos.core.elementwise import elementwise
-from ituatmos.core.types import (
-    Floats,
-    Numbers,
-)
+from ituatmos.core.types import Floats, Numbers
 from ituatmos.standards.iso2533 import thermosphere, us1976
-from ituatmos.standards.iso2533.us1976 import (
-    geopotential_height_from_altitude,
-)
+from ituatmos.standards.iso2533.us1976 import geopotential_height_from_altitude
 
 _MOLAR_MASS = 28.964420
 _AVOGADRO = 602.257e24

@@ -6,10 +6,7 @@ import numpy as np
 
 from ituatmos.core.checks import as_floats
 from ituatmos.core.elementwise import elementwise
-from ituatmos.core.types import (
-    Floats,
-    Numbers,
-)
+from ituatmos.core.types import Floats, Numbers
 
 EARTH_RADIUS = 6356.766
 STANDARD_GRAVITY = 9.80665

@@ -6,12 +6,7 @@ import numpy as np
 
 from ituatmos.core.checks import check_choice, hectopascals, kelvin, within
 from ituatmos.core.elementwise import elementwise
-from ituatmos.core.types import (
-    Floats,
-    Numbers,
-    P453Edition,
-    Phase,
-)
+from ituatmos.core.types import Floats, Numbers, P453Edition, Phase
 from ituatmos.standards.p453 import saturation
 
 _ENHANCEMENT = {

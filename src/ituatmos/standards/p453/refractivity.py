@@ -6,10 +6,7 @@ import numpy as np
 
 from ituatmos.core.checks import as_floats, hectopascals, kelvin, within
 from ituatmos.core.elementwise import elementwise
-from ituatmos.core.types import (
-    Floats,
-    Numbers,
-)
+from ituatmos.core.types import Floats, Numbers
 
 
 @elementwise

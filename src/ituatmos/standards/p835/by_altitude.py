@@ -6,13 +6,7 @@ import numpy as np
 
 from ituatmos.core.checks import kilometres
 from ituatmos.core.elementwise import elementwise
-from ituatmos.core.types import (
-    Floats,
-    Model,
-    Numbers,
-    P835Edition,
-    Season,
-)
+from ituatmos.core.types import Floats, Model, Numbers, P835Edition, Season
 from ituatmos.standards.iso2533 import density_from_pressure
 from ituatmos.standards.p835 import annex1
 
