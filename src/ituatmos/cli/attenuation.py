@@ -4,7 +4,8 @@ from typing import Any
 
 import click
 
-from ituatmos.cli.shared import options, selection
+from ituatmos.cli.shared import options
+from ituatmos.cli.shared.columns import attenuation_from
 from ituatmos.cli.shared.destination import Destination
 from ituatmos.output.summary import summarise
 
@@ -27,5 +28,5 @@ def attenuation(summary: bool, **flags: Any) -> None:
     ituatmos attenuation global --frequency 28 --elevation 30
     """
     destination = Destination.from_flags(flags)
-    result = selection.attenuation_from(flags, whole_grid=destination.form == "netcdf")
+    result = attenuation_from(flags, whole_grid=destination.form == "netcdf")
     destination.send(summarise(result) if summary else result)

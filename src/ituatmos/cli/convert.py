@@ -6,8 +6,9 @@ from typing import Any
 import click
 
 from ituatmos.api.sources import is_file_source
-from ituatmos.cli.shared import options, selection
+from ituatmos.cli.shared import options
 from ituatmos.cli.shared.destination import check_output
+from ituatmos.cli.shared.lookups import open_for
 from ituatmos.core.progress import note
 from ituatmos.core.types import Layout
 
@@ -37,6 +38,6 @@ def convert(source: str, path: Path | None, output: Path, overwrite: bool, layou
     if not is_file_source(source):
         reading.setdefault("errors", "warn")
     flags = options.take(flags, *list(flags))
-    with selection.open_for(source, path, flags, **reading) as dataset:
+    with open_for(source, path, flags, **reading) as dataset:
         dataset.itu.subset(**flags).itu.to_netcdf(output, layout=layout or "columns")
     note(f"Wrote {output}")

@@ -4,7 +4,8 @@ from typing import Any
 
 import click
 
-from ituatmos.cli.shared import options, selection
+from ituatmos.cli.shared import options
+from ituatmos.cli.shared.columns import delay_from
 from ituatmos.cli.shared.destination import Destination
 from ituatmos.output.summary import summarise
 
@@ -26,5 +27,5 @@ def delay(summary: bool, **flags: Any) -> None:
     ituatmos delay era15-sample
     """
     destination = Destination.from_flags(flags)
-    result = selection.delay_from(flags, whole_grid=destination.form == "netcdf")
+    result = delay_from(flags, whole_grid=destination.form == "netcdf")
     destination.send(summarise(result) if summary else result)

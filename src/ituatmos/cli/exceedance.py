@@ -4,8 +4,9 @@ from typing import Any
 
 import click
 
-from ituatmos.cli.shared import options, selection
+from ituatmos.cli.shared import options
 from ituatmos.cli.shared.destination import Destination
+from ituatmos.cli.shared.lookups import exceedance_from
 
 
 @click.command(cls=options.Command)
@@ -27,4 +28,4 @@ def exceedance(**flags: Any) -> None:
     ituatmos exceedance --lat 41.9 --lon 12.49 --frequency 30 --elevation 40 --percent 1
     """
     destination = Destination.from_flags(flags)
-    destination.send(selection.exceedance_from(flags, whole_grid=destination.form == "netcdf"))
+    destination.send(exceedance_from(flags, whole_grid=destination.form == "netcdf"))

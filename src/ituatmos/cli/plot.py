@@ -7,8 +7,11 @@ import click
 import xarray as xr
 
 from ituatmos.api.profile import FORMULA_SOURCES
-from ituatmos.cli.shared import options, selection
+from ituatmos.cli.shared import options
+from ituatmos.cli.shared.columns import attenuation_from, profile_from
 from ituatmos.cli.shared.destination import check_output
+from ituatmos.cli.shared.lookups import exceedance_from, values_from
+from ituatmos.cli.shared.places import place_from
 from ituatmos.core.atomic import replacing
 from ituatmos.core.progress import note
 
@@ -44,7 +47,7 @@ def plot(output: Path, overwrite: bool, variable: str | None, **flags: Any) -> N
 
     subject, sites = _subject(dict(flags)), None
     if flags["sites"] is not None or flags["lon"] is not None:
-        place, _ = selection.place_from(flags | {"frequency": None}, altitude=False)
+        place, _ = place_from(flags | {"frequency": None}, altitude=False)
         sites = xr.Dataset({axis: place[axis] for axis in ("lat", "lon")})
         if set(subject.squeeze().dims) <= {"site"} and "station" not in subject.coords and flags["frequency"] is None:
             subject = _subject(flags | dict.fromkeys(("lat", "lon", "sites")))
@@ -60,8 +63,8 @@ def _subject(flags: dict[str, Any]) -> xr.Dataset:
         if flags["frequency"] is None:
             raise click.UsageError("A picture of attenuation needs --frequency.")
         if flags["source"] == "surface-climate":
-            return selection.exceedance_from(flags, whole_grid=True)
-        return selection.attenuation_from(flags, whole_grid=True)
+            return exceedance_from(flags, whole_grid=True)
+        return attenuation_from(flags, whole_grid=True)
     if flags["source"] in FORMULA_SOURCES or any(flags[n] is not None for n in ("altitude", *options.CONTINUATION)):
-        return selection.profile_from(flags, whole_grid=isinstance(flags["altitude"], float))
-    return selection.values_from(flags)
+        return profile_from(flags, whole_grid=isinstance(flags["altitude"], float))
+    return values_from(flags)

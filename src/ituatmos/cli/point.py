@@ -5,8 +5,9 @@ from typing import Any, get_args
 import click
 
 from ituatmos.api.profile import FORMULA_SOURCES
-from ituatmos.cli.shared import options, selection
+from ituatmos.cli.shared import options
 from ituatmos.cli.shared.destination import Destination
+from ituatmos.cli.shared.lookups import values_from
 from ituatmos.core.types import Interpolation
 
 
@@ -31,7 +32,7 @@ def point(**flags: Any) -> None:
     if flags["lat"] is None and flags["lon"] is None and flags["sites"] is None:
         raise click.UsageError("Give --lat and --lon, or --sites.")
     if source not in FORMULA_SOURCES:
-        found = selection.values_from(flags, maps_only=True)
+        found = values_from(flags, maps_only=True)
     if source in FORMULA_SOURCES or "level" in found.dims:
         raise click.UsageError(f"{source} holds profiles, not maps. Use `ituatmos profile`.")
     destination.send(found)

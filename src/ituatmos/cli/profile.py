@@ -4,7 +4,8 @@ from typing import Any
 
 import click
 
-from ituatmos.cli.shared import options, selection
+from ituatmos.cli.shared import options
+from ituatmos.cli.shared.columns import profile_from
 from ituatmos.cli.shared.destination import Destination
 
 
@@ -27,5 +28,5 @@ def profile(derive: bool, **flags: Any) -> None:
     ituatmos profile era15-sample --lat 45 --lon 9 --month 7 --hour 12
     """
     destination = Destination.from_flags(flags)
-    result = selection.profile_from(flags)
+    result = profile_from(flags)
     destination.send(result.itu.derive() if derive else result, skip_empty="pressure")
