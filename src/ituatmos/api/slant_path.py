@@ -10,7 +10,8 @@ from ituatmos.core.checks import check_choice
 from ituatmos.core.threads import check_workers
 from ituatmos.core.types import Below, Height, Join, Model, Numbers, P835Edition, PathMethod, Reference, Suspect
 from ituatmos.query.column.continuation import Continuation
-from ituatmos.query.path.attenuation import Tracing, trace
+from ituatmos.query.path.attenuation import trace
+from ituatmos.query.path.tracing import Tracing
 from ituatmos.standards.p835.annex1 import MODELS
 
 
