@@ -10,6 +10,7 @@ import xarray as xr
 
 from ituatmos.api.ground import with_altitude
 from ituatmos.api.opening import kept_open, open_dataset
+from ituatmos.catalog.entries import refuse_monthly_weibull
 from ituatmos.core import arguments, schema
 from ituatmos.core.checks import as_floats, check_choice, months, within
 from ituatmos.core.types import ExceedanceMethod, Height, Numbers
@@ -55,8 +56,7 @@ def exceeded_attenuation(
     or a part of it, to use instead of the cache.
     """
     check_choice("method", method, ExceedanceMethod)
-    if month is not None and method == "weibull":
-        raise ValueError("the Weibull maps are of the whole year, so month does not apply to them")
+    refuse_monthly_weibull(month, method == "weibull")
     rays = {"elevation": elevation, "frequency": frequency}
     link = arguments.Labelled(
         {name: arguments.labelled(name, given, _checked(name, given), name) for name, given in rays.items()},

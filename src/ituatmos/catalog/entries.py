@@ -193,13 +193,17 @@ def map_entry_of(file_name: str) -> Entry | None:
     return next((entry for entry in candidates if entry.key(file_name) not in (None, SYNTHETIC_MARKER)), None)
 
 
+def refuse_monthly_weibull(month: Any, weibull: bool) -> None:
+    if weibull and month is not None:
+        raise ValueError("the Weibull maps are of the whole year, so month does not apply to them")
+
+
 def part_of(entry: Entry, month: Any = None, weibull: bool = False) -> Entry:
     if month is None and not weibull:
         return entry
     if not entry.parts:
         raise ValueError(f"{entry.name} takes no option {'weibull' if weibull else 'month'}")
-    if weibull and month is not None:
-        raise ValueError("the Weibull maps are of the whole year, so month does not apply to them")
+    refuse_monthly_weibull(month, weibull)
     if not weibull and (not isinstance(month, numbers.Real) or month not in range(1, 13)):
         raise ValueError(f"month must be one whole number from 1 to 12; got {month!r}")
     return entry.parts["weibull" if weibull else f"month{int(month):02d}"]
