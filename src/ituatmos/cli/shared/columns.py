@@ -14,7 +14,7 @@ from ituatmos.cli.shared import options
 from ituatmos.cli.shared.places import place_from
 from ituatmos.core.progress import note
 from ituatmos.core.schema import Origin
-from ituatmos.query.column.continuation import lowest_level
+from ituatmos.query.column.regridding import lowest_level
 from ituatmos.query.place.request import request
 from ituatmos.standards.p835.annex1 import MODELS
 

@@ -10,9 +10,8 @@ from ituatmos.core.checks import check_choice
 from ituatmos.core.schema import ORIGINS, STATE, Origin
 from ituatmos.core.types import Below, Floats, Indices, Join, P835Edition, Reference, Suspect
 from ituatmos.query.column.between_levels import TOLERANCE, Levels, Series, rising
-from ituatmos.query.column.column_inputs import balance_cautions, column_inputs, knows_season
-from ituatmos.query.column.jobs import Arrays, Job, Output, result_dataset, run
-from ituatmos.standards import p453
+from ituatmos.query.column.column_inputs import balance_cautions, knows_season
+from ituatmos.query.column.jobs import Arrays
 from ituatmos.standards.p835 import annex1
 
 _LAPSE_RATE = 6.5
@@ -54,12 +53,6 @@ class Continuation:
             return annex1.weights_at(lat, annex1.is_summer(lat, month), self.edition)
         one = annex1.weights_of_model("global" if self.reference in ("auto", None) else str(self.reference))
         return np.tile(one if self.reference else one * np.nan, (len(arrays["altitude"]), 1))
-
-
-def refractivity_of(state: Any) -> Floats:
-    pressure, temperature, density = state
-    vapour = p453.vapour_pressure_from_vapour_density(density, temperature)
-    return p453.refractivity_from_vapour_pressure(vapour, temperature, pressure)
 
 
 def _humidity_is_borrowed(arrays: Arrays) -> Any:
@@ -259,13 +252,3 @@ class Columns:
         lower = self._levels.under(rows, heights + TOLERANCE)
         between = heights > self._levels.altitude.take(lower) + TOLERANCE
         return np.maximum(flags[lower], flags.take(lower + between, mode="clip"))
-
-
-def lowest_level(dataset: xr.Dataset) -> xr.DataArray:
-    """The altitude of each column's lowest level."""
-    job = Job(_base, column_inputs(dataset), {"start": Output()})
-    return result_dataset(dataset, run(job))["start"]
-
-
-def _base(arrays: Arrays) -> Arrays:
-    return {"start": Columns(arrays, Continuation(join="step")).base}

@@ -9,11 +9,11 @@ from ituatmos.core.types import Suspect
 from ituatmos.query.column import jobs
 from ituatmos.query.column.between_levels import recorded
 from ituatmos.query.column.column_inputs import above_ground, balance_cautions, column_inputs
-from ituatmos.query.column.continuation import refractivity_of
 from ituatmos.query.column.jobs import Arrays, Job, Output
 from ituatmos.query.column.repair import treat_suspect
 from ituatmos.standards import p453
 from ituatmos.standards.p453 import ducting
+from ituatmos.standards.p453.refractivity import refractivity_of_air
 
 _FIGURES = (
     "surface_duct_strength",
@@ -33,7 +33,7 @@ def ducts(dataset: xr.Dataset, suspect: Suspect) -> xr.Dataset:
 
 def _ducts(arrays: Arrays, suspect: Suspect) -> Arrays:
     arrays = above_ground(arrays)
-    altitude, refractivity = recorded(arrays["altitude"], refractivity_of([arrays[name] for name in STATE]))
+    altitude, refractivity = recorded(arrays["altitude"], refractivity_of_air(*(arrays[name] for name in STATE)))
     modified = p453.modified_refractivity_from_refractivity(refractivity, altitude)
     ground = recorded(arrays["altitude"], arrays["pressure"], arrays["temperature"])[0][:, :1]
     return ducting.find_ducts(altitude - ground, modified) | {jobs.CAUTIONS: balance_cautions(arrays, suspect)}

@@ -9,10 +9,11 @@ from ituatmos.core.arguments import Labelled
 from ituatmos.query.column import jobs
 from ituatmos.query.column.air_in_layers import Paths
 from ituatmos.query.column.column_inputs import column_inputs
-from ituatmos.query.column.continuation import Columns, Continuation, refractivity_of
+from ituatmos.query.column.continuation import Columns, Continuation
 from ituatmos.query.column.jobs import Arrays, Input, Job, Output
 from ituatmos.query.column.repair import treat_suspect
 from ituatmos.standards.iso2533 import us1976
+from ituatmos.standards.p453.refractivity import refractivity_of_air
 from ituatmos.standards.p835 import annex1
 
 _FIGURES = (
@@ -60,7 +61,7 @@ def _integrals(arrays: Arrays, options: Continuation) -> Arrays:
     measured = np.where(columns.has_humidity[rows], 1, np.nan)
     wet = measured * 1e-3 * points.total((air.refractivity - of_total_density) * points.thickness)
     water = measured * points.total(air.vapour_density * points.thickness)
-    gradient = measured * (refractivity_of(one_km_up) - refractivity_of(lowest))
+    gradient = measured * (refractivity_of_air(*one_km_up) - refractivity_of_air(*lowest))
     figures = (water, hydrostatic, wet, hydrostatic + wet, gradient)
     return dict(zip(_FIGURES, map(paths.spread, figures), strict=True)) | {
         "start": paths.start,

@@ -11,11 +11,12 @@ from ituatmos.core.types import Floats, Suspect
 from ituatmos.query.column import jobs
 from ituatmos.query.column.between_levels import TOLERANCE, recorded
 from ituatmos.query.column.column_inputs import above_ground, balance_cautions, column_inputs
-from ituatmos.query.column.continuation import Columns, Continuation, refractivity_of
+from ituatmos.query.column.continuation import Columns, Continuation
 from ituatmos.query.column.jobs import Arrays, Input, Job, Output
 from ituatmos.query.column.repair import treat_suspect
 from ituatmos.standards import gjb1655
 from ituatmos.standards.gjb1655 import least_squares
+from ituatmos.standards.p453.refractivity import refractivity_of_air
 
 TOP = 60.0
 
@@ -103,5 +104,5 @@ def measured_levels(arrays: Arrays) -> list[Floats]:
     density = columns.state(rows, altitude.ravel())[2].reshape(altitude.shape)
     density[~columns.has_humidity] = np.nan
     pressure, temperature = arrays["pressure"], arrays["temperature"]
-    refractivity = refractivity_of((pressure, temperature, density))
+    refractivity = refractivity_of_air(pressure, temperature, density)
     return recorded(altitude, refractivity, _hopfield_dry_term(pressure, temperature))

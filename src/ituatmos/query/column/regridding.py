@@ -1,4 +1,4 @@
-"""`itu.to_altitude`: columns on a common grid of heights."""
+"""`itu.to_altitude`: columns on a common grid of heights, and where their own levels begin."""
 
 import functools
 
@@ -48,3 +48,13 @@ def _at_heights(arrays: Arrays, options: Continuation) -> Arrays:
         "lowest_altitude": columns.base,
         jobs.CAUTIONS: columns.cautions,
     }
+
+
+def lowest_level(dataset: xr.Dataset) -> xr.DataArray:
+    """The altitude of each column's lowest level."""
+    job = Job(_base, column_inputs(dataset), {"start": Output()})
+    return jobs.result_dataset(dataset, jobs.run(job))["start"]
+
+
+def _base(arrays: Arrays) -> Arrays:
+    return {"start": Columns(arrays, Continuation(join="step")).base}

@@ -6,7 +6,7 @@ import numpy as np
 
 from ituatmos.core.types import Floats, Indices, Mask
 from ituatmos.query.column.air_in_layers import Air, Paths
-from ituatmos.query.column.continuation import refractivity_of
+from ituatmos.standards.p453.refractivity import refractivity_of_air
 from ituatmos.standards.p676 import rays
 from ituatmos.standards.p676.layers import TOP, Layers
 
@@ -31,7 +31,7 @@ class Descent(NamedTuple):
 
 
 def _reach(paths: Paths, rows: Indices, heights: Floats) -> Floats:
-    return (1 + 1e-6 * refractivity_of(paths.columns.state(rows, heights))) * (rays.EARTH_RADIUS + heights)
+    return (1 + 1e-6 * refractivity_of_air(*paths.columns.state(rows, heights))) * (rays.EARTH_RADIUS + heights)
 
 
 def descend(paths: Paths, rows: Indices, elevation: Floats) -> Descent:

@@ -7,6 +7,7 @@ import numpy as np
 from ituatmos.core.checks import as_floats, hectopascals, kelvin, within
 from ituatmos.core.elementwise import elementwise
 from ituatmos.core.types import Floats, Numbers
+from ituatmos.standards.p453.humidity import vapour_pressure_from_vapour_density
 
 
 @elementwise
@@ -108,3 +109,8 @@ def _strictly_within(values: Numbers, name: str, low: float, high: float, unit: 
         span = f"above {low:g}" + (f" and below {high:g}" if high < np.inf else "")
         raise ValueError(f"{name} must be {span} {unit} for this equation; got {array[outside].flat[0]:g}")
     return array
+
+
+def refractivity_of_air(pressure: Floats, temperature: Floats, vapour_density: Floats) -> Floats:
+    vapour = vapour_pressure_from_vapour_density(vapour_density, temperature)
+    return refractivity_from_vapour_pressure(vapour, temperature, pressure)
