@@ -50,7 +50,7 @@ def ground(folders: Folders) -> Iterator[Race]:
 
 def water_vapour(folders: Folders) -> Iterator[Race]:
     maps, (lat, lon), itur = ia.open_dataset("water-vapour"), places(10**5), peers()[0]
-    altitude = ia.ground_altitude(lat, lon).values  # Left to itself, itur takes a coarser ground.
+    altitude = ia.ground_altitude(lat, lon).values  # Left to itself, itur scales to no height at all.
     yield Race(
         "P.836 water vapour at 100,000 points, 0.35 %",
         "`itur`",
