@@ -1,14 +1,16 @@
 """Record what the installed release promises, for the tests in tests/releases to hold later releases to.
 
-Run it once, on the commit that is released. Everything it writes comes from the shipped samples.
+Run it once, on the commit that is released. All that it writes comes from the shipped samples or SYNTHETIC maps.
 
 python scripts/pin_release.py
 """
 
+import importlib
 import inspect
 import json
 import os
 import shutil
+import sys
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -35,12 +37,21 @@ TABLES = (
     f"attenuation dst-std-sample --sites sites.csv {PATH}",
     "point ducts --path . --lat 45 --lon 9",
     "point ducts --path . --sites sites.csv",
+    f"attenuation dst-std-sample --summary --brightness {PATH}",
+    "attenuation global --frequency 30 --elevation -1 5 --start 3 --geometric --brightness",
+    "delay dst-std-sample",
+    "delay dst-std-sample --summary",
+    f"exceedance --sites sites.csv --percent 1 {PATH}",
+    f"exceedance --lat 45 --lon 9 --percent 1 --month 3 {PATH}",
+    "point surface-climate --lat 45 --lon 9 --percent 1",
 )
 FILES = {
     "era15-sample.nc": "convert era15-sample",
     "dst-std-sample.nc": "convert dst-std-sample",
     "profile.nc": "profile dst-std-sample --altitude 0:30:1",
     "attenuation.nc": f"attenuation era15-sample {PATH}",
+    "exceedance.nc": f"exceedance --lat 45 --lon 9 --percent 1 {PATH}",
+    "gis.nc": "convert ducts --path . --layout gis",
 }
 
 
@@ -48,6 +59,7 @@ def run(line: str) -> str:
     """A command's output, in a working folder that gets a site list and a SYNTHETIC map."""
     Path("sites.csv").write_text("name,lat,lon,altitude_m\nBochum,51.5,7.2,100\n")
     Path("E_BASE.TXT").write_text("1 1 1\n1 1 1\n")
+    Path("SYNTHETIC.txt").write_text("made up\n")
     result = CliRunner().invoke(main, line.split(), catch_exceptions=False)
     if result.exit_code:
         raise RuntimeError(f"{line}: {result.stderr}")
@@ -118,4 +130,6 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         os.chdir(scratch)
         os.environ["ITUATMOS_DATA_DIR"] = str(Path(scratch, "cache"))
+        sys.path.append(str(RELEASES.parent / "support"))
+        importlib.import_module("writers").write_synthetic_climate(Path(scratch, "cache"))
         pin(RELEASES / ia.__version__)

@@ -15,6 +15,12 @@ import pin_release
 from published import TABLE_4
 
 FOLDERS = sorted(path.parent for path in pin_release.RELEASES.glob("*/interface.json"))
+each_stored_file = pytest.mark.parametrize(
+    ("release", "name"),
+    [(folder, path.name) for folder in FOLDERS for path in sorted(folder.glob("*.nc"))],
+    indirect=["release"],
+    ids=lambda value: getattr(value, "name", value),
+)
 
 # None stands for each dataset's own method, which is "linear" for all that the first release had.
 SAME_DEFAULTS = {"method='linear'": "method=None"}
@@ -31,8 +37,8 @@ def promised(release):
     return json.loads((release / "interface.json").read_text())
 
 
-def test_the_first_release_is_pinned():
-    assert FOLDERS[0].name == "1.0.0"
+def test_the_first_release_and_this_one_are_pinned():
+    assert {"1.0.0", ia.__version__} <= {folder.name for folder in FOLDERS}
 
 
 def broken_arguments(old, new):
@@ -90,13 +96,13 @@ def test_flags(promised):
     assert [(name, flag) for name, old in promised["flags"].items() for flag in old if flag not in now[name]] == []
 
 
-def test_new_csv_columns_come_after_the_released_ones(promised):
+def test_new_csv_columns_come_after_the_released_ones(promised, synthetic_cache):
     for line, columns in promised["columns"].items():
         assert pin_release.csv_columns(line)[: len(columns)] == columns, line
 
 
-@pytest.mark.parametrize("name", pin_release.FILES)
-def test_a_file_written_today_has_all_that_was_stored(release, name):
+@each_stored_file
+def test_a_file_written_today_has_all_that_was_stored(release, name, synthetic_cache):
     pin_release.run(f"{pin_release.FILES[name]} -o {name}")
     old, new = xr.load_dataset(release / name), xr.load_dataset(name)
     assert old.attrs.keys() <= new.attrs.keys()
@@ -104,10 +110,10 @@ def test_a_file_written_today_has_all_that_was_stored(release, name):
         assert (new[key].dims, new[key].attrs.get("units")) == (variable.dims, variable.attrs.get("units"))
 
 
-@pytest.mark.parametrize("name", pin_release.FILES)
+@each_stored_file
 def test_a_stored_file_opens_whole(release, name):
     shutil.copyfile(release / name, name)
-    pin_release.run(f"convert {name} -o again.nc")
+    pin_release.run(f"convert {name} -o again.nc" + " --layout gis" * (name == "gis.nc"))
     old, again = xr.load_dataset(name), xr.load_dataset("again.nc")
     xr.testing.assert_equal(again[list(old.data_vars)], old)
     assert ia.verify(name).ok
