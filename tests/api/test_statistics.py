@@ -203,3 +203,10 @@ def test_the_ground_follows_its_files(tmp_path, synthetic_climate_dir):
     (file,) = folder.glob("*.npz")
     file.write_bytes(writers.npz_bytes(np.full((2164, 4324), 250, np.int16), "arr_0"))
     assert ia.ground_altitude(lat, 0 * lat, path=folder).values == approx(0.25)
+
+
+def test_relative_humidity_in_the_place_of_vapour_density_is_doubted(synthetic_cache):
+    """Air at 295 K holds 19 g/m³."""
+    ia.approximate_attenuation(22, 40, pressure=1008, temperature=295, vapour_density=20)
+    with pytest.warns(ia.DataWarning, match="not a percentage"):
+        ia.approximate_attenuation(22, 40, pressure=1008, temperature=[290, 295], vapour_density=[55, 50])

@@ -115,6 +115,7 @@ class TestArchives:
         [
             ({"dewpoint": [283, NAN, NAN, NAN]}, "surface only"),
             ({"altitude": None, "surface_altitude": 1.6}, "835 hPa"),
+            ({"dewpoint": None, "vapour_density": [78, 81, 64, 30]}, "not a percentage"),
         ],
     )
     def test_doubts(self, change, message):

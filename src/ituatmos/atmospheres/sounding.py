@@ -15,7 +15,7 @@ from ituatmos.core.checks import as_floats, check_choice, kilometres, latitudes,
 from ituatmos.core.errors import warn
 from ituatmos.core.types import Errors, Floats, Numbers, P453Edition, Phase, Time
 from ituatmos.standards import gjb1655, iso2533, p453
-from ituatmos.standards.p453.humidity import vapour_pressure_from_specific_humidity
+from ituatmos.standards.p453.humidity import doubts_of_humidity, vapour_pressure_from_specific_humidity
 from ituatmos.standards.p453.saturation import ZERO_CELSIUS
 
 _LEAST_SEA_LEVEL_PRESSURE = 980.0
@@ -104,6 +104,8 @@ def _report(rows: Rows, errors: Errors) -> None:
     humid, measured = (np.flatnonzero(np.isfinite(rows[name])) for name in ("vapour_pressure", "temperature"))
     if humid.tolist() == [measured[0]] and measured.size > 1:
         doubts.append("It has humidity at the surface only, so the water vapour aloft is Annex 1's, scaled.")
+    if moist := np.intersect1d(humid, measured)[:1].tolist():
+        doubts += doubts_of_humidity(rows["vapour_pressure"][moist], rows["temperature"][moist])
     if mends and errors == "raise":
         raise ValueError(f'the sounding needs mending, which errors="warn" does: {mends}')
     if (mends or doubts) and errors != "ignore":

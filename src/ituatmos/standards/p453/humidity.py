@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ituatmos.core.checks import check_choice, hectopascals, kelvin, within
+from ituatmos.core.checks import check_choice, extremes, hectopascals, kelvin, within
 from ituatmos.core.elementwise import elementwise
 from ituatmos.core.types import Floats, Numbers, P453Edition, Phase
 from ituatmos.standards.p453 import saturation
@@ -107,3 +107,11 @@ def relative_humidity_from_vapour_density(
 def vapour_pressure_from_specific_humidity(specific_humidity: Floats, pressure: Floats) -> Floats:
     """From kg/kg and total hPa. It is not in the Recommendation, but how weather models give humidity."""
     return specific_humidity * pressure / (0.622 + 0.378 * specific_humidity)
+
+
+def doubts_of_humidity(vapour_pressure: Floats, temperature: Floats) -> list[str]:
+    """A sentence if even the driest reading is twice what the warmest can hold."""
+    driest, warmest = extremes(vapour_pressure)[0], extremes(temperature)[1]
+    if np.isfinite(driest + warmest) and driest > 2 * saturation_pressure_from_temperature(warmest, 1000):
+        return ["The humidity is over twice that of saturated air. vapour_density is in g/m³, and not a percentage."]
+    return []
