@@ -90,6 +90,8 @@ def draw_places(canvas: Canvas, dataset: xr.Dataset, name: str, sites: xr.Datase
     half = min(0.6 * max(east - west, 2 * (north - south)) + 3, 180)
     middle = np.clip((south + north) / 2, half / 2 - 90, 90 - half / 2)
     axes.set(xlim=(west + east) / 2 + np.array([-half, half]), ylim=middle + np.array([-half, half]) / 2)
+    if "site" in dataset.dims and "station" not in dataset.coords:
+        sites = None  # The dots are the sites, and a mark would hide their colour.
     _frame(axes, sites)
     if sites is None:
         _name(axes, dataset, lon, lat)
