@@ -36,6 +36,13 @@ def test_an_absent_map_is_named(tmp_path, others):
         maps.itu.at(0, 0, month=3)
 
 
+def test_a_percent_that_lacks_one_of_its_maps_is_not_said_to_be_covered(synthetic_climate_dir, tmp_path):
+    files = {path.name: path.read_bytes() for path in (synthetic_climate_dir / "surface-climate").iterdir()}
+    del files["v0_P_2.npz"]
+    with pytest.raises(ia.DataNotFoundError, match=r"P_2\.TXT.*covers percent 1$"):
+        ia.open_dataset("surface-climate", write_files(tmp_path, files)).itu.at(0, 0, percent=2, altitude=0)
+
+
 def test_open_map_knows_the_grid_of_a_catalogued_name(tmp_path):
     with pytest.warns(ia.DataWarning, match="lat -90 to 90 and lon -180 to 180"):
         found = ia.open_map(write_files(tmp_path, {"T_Annual.TXT": TEXT}) / "T_Annual.TXT")

@@ -30,8 +30,12 @@ def require_variables(dataset: xr.Dataset, names: Iterable[str], purpose: str) -
 
 
 def complete_percents(dataset: xr.Dataset) -> Floats:
+    return _complete(dataset, dataset["percent"].values)
+
+
+def _complete(dataset: xr.Dataset, nodes: Floats) -> Floats:
     """Those at which every variable has its map."""
-    return np.setdiff1d(dataset["percent"], [value or 0 for name, value, _ in _absent(dataset) if name in dataset])
+    return np.setdiff1d(nodes, [value or 0 for name, value, _ in _absent(dataset) if name in dataset])
 
 
 def require_maps(dataset: xr.Dataset, asked: Request) -> None:
@@ -43,7 +47,8 @@ def require_maps(dataset: xr.Dataset, asked: Request) -> None:
     own = dataset.variables.get(axis, xr.Variable(axis, []))
     native = np.asarray(own.attrs.get(schema.NATIVE_VALUES, np.union1d([each[1] for each in absent], own)))
     values = np.unique(asked.values[axis].fillna(own[0] if own.size else native[0]))
-    covered = f"; it covers {axis} {', '.join(f'{node:g}' for node in own.values)}" * bool(own.size)
+    complete = _complete(dataset, own.values)
+    covered = f"; it covers {axis} {', '.join(f'{node:g}' for node in complete)}" * bool(complete.size)
     if (outside := (values < native.min()) | (values > native.max())).any():
         whole = f"{native.min():g} to {native.max():g}"
         raise ValueError(f"{axis} {values[outside][0]:g} is outside ITU's {whole}, and this copy has fewer{covered}")
