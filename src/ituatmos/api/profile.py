@@ -94,7 +94,8 @@ def _from_formulas(
     if continuation.reference != "auto":
         given["reference"] = continuation.reference
     if unused := sorted(given.keys() - takes.get(source, set())):
-        raise ValueError(f"{', '.join(unused)} does not apply to the source {source!r}")
+        hint = ", which is the same everywhere. The source 'reference' follows the latitude" * ("lat" in unused)
+        raise ValueError(f"{', '.join(unused)} does not apply to the source {source!r}{hint}")
     if source == "standard":
         return standard_atmosphere(altitude, **given)
 

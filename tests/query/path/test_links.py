@@ -182,3 +182,8 @@ def test_brightness_against_pyrtlib(peer, table_4):
     theirs = model.execute().tbtotal.values  # the temperature of a black body as bright
     ours = ia.slant_path(table_4, frequency, 30, start=0.7, brightness=True).brightness_temperature
     assert_allclose(ours, 0.048 * frequency / np.expm1(0.048 * frequency / theirs), rtol=0.01)
+
+
+def test_a_start_in_orbit_is_told_to_trace_upward():
+    with pytest.raises(ValueError, match="exchange start and end"):
+        ia.slant_path("global", 30, -40, start=550, end=0.7)
