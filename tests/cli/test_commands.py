@@ -245,3 +245,57 @@ class TestStudies:
     def test_point_minds_no_column_that_it_does_not_use(self, run, tmp_path):
         (tmp_path / "odd.csv").write_text("name,lat,lon,elevation,alt,altitude\na,0,0,120,high,3\n")
         assert run("point ducts --path ducts --sites odd.csv").stderr == ""
+
+
+@pytest.mark.usefixtures("synthetic_cache")
+class TestHeightsFarFromTheGround:
+    """The SYNTHETIC ground is at 0.64 km at 80° and at 0.16 km at 40°, where the nearest station is at 1.611 km."""
+
+    RAY = "--frequency 30 --elevation 30"
+
+    @pytest.mark.parametrize(
+        ("line", "used", "ground"),
+        [
+            (f"attenuation NETWORK --lat 40 --lon -105 --start ground {RAY}", "1.61", "0.16"),
+            ("delay reference --lat 80 --lon 0 --month 1", "0.00", "0.64"),
+            ("delay reference --lat 80 --lon 0 --month 1 --start -0.4 --below extrapolate", "-0.40", "0.64"),
+            (f"exceedance --lat 40 --lon 0 --altitude 2 --percent 1 {RAY}", "2.00", "0.16"),
+            (f"exceedance --sites high.csv --percent 1 {RAY}", "3.00", "0.16"),
+            (f"attenuation reference --month 1 --sites high.csv {RAY}", "3.00", "0.16"),
+        ],
+    )
+    def test_they_get_a_note(self, run, tmp_path, line, used, ground):
+        (tmp_path / "high.csv").write_text("name,lat,lon,altitude\nLow,40,0,0.9\nCoast,40,0,3\n")
+        notes = run(line).stderr
+        assert f"is taken at {used} km, but the ground there is at {ground} km" in notes
+        assert "Low" not in notes
+
+    @pytest.mark.parametrize("start", ["0", "4", "ground"])
+    def test_a_valley_an_aircraft_and_the_ground_get_none(self, run, start):
+        assert "taken at" not in run(f"delay reference --lat 80 --lon 0 --month 1 --start {start}").stderr
+
+    def test_the_check_downloads_nothing(self, run, cache_dir):
+        (cache_dir / "topography").unlink()
+        assert "opography" not in run("delay reference --lat 80 --lon 0 --month 1").stderr
+        assert not list(cache_dir.glob("*topography*"))
+
+
+@pytest.mark.parametrize(
+    ("column", "cell", "doubted"), [("alt", "5", True), ("alt_km", "5", False), ("alt", "5 km", False)]
+)
+def test_a_bare_altitude_that_may_be_metres(run, tmp_path, column, cell, doubted):
+    (tmp_path / "coast.csv").write_text(f"name,lat,lon,{column}\nA,52,4,{cell}\n")
+    assert ("has no unit" in run("delay reference --month 1 --sites coast.csv").stderr) == doubted
+
+
+def test_the_standard_atmosphere_is_said_to_be_dry(run):
+    assert "is dry" in run("attenuation standard --frequency 22 --elevation 30").stderr
+    assert "is dry" not in run("attenuation global --frequency 22 --elevation 30").stderr
+
+
+def test_a_summary_counts_the_profiles_without_humidity(run, real):
+    line = (
+        f"attenuation dst-std --path {real.as_posix()}/dst-std --start ground --frequency 20 --elevation 30 --summary"
+    )
+    assert "includes 2 profile(s) with no humidity" in run(line + " --station 89009").stderr
+    assert "no humidity" not in run(line + " --station 10410").stderr

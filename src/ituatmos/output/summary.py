@@ -4,8 +4,11 @@ import numpy as np
 import xarray as xr
 
 from ituatmos.core import schema
+from ituatmos.core.errors import warn
+from ituatmos.core.schema import Origin
 
 _SUMMARISED = ("attenuation", "zenith_total_delay", "brightness_temperature", "integrated_water_vapour")
+_OWN = (Origin.DATA, Origin.EXTRAPOLATED)
 
 
 def summarise(result: xr.Dataset) -> xr.Dataset:
@@ -14,6 +17,10 @@ def summarise(result: xr.Dataset) -> xr.Dataset:
     if not when:
         raise ValueError("a summary is over months, hours or times, and this result has only one. Leave them open")
     names, result = [name for name in _SUMMARISED if name in result], result.compute()
+    if "vapour_origin" in result:
+        borrowed = result["vapour_origin"] == Origin.REFERENCE
+        if guessed := int(borrowed.where(result["vapour_origin"].isin(_OWN).any(when)).sum()):
+            warn(f"The summary includes {guessed} profile(s) with no humidity at the start, which take Annex 1's.")
     data = {}
     for name in names:
         values = result[name].variable

@@ -63,7 +63,16 @@ def read_sites(path: Path, *, altitude: bool = True, elevation: bool = False) ->
     data = {
         name: schema.variable(name, "site", column) for name, column in zip(readers, np.transpose(values), strict=True)
     }
+    if height is not None and table.units[height] is None:
+        _doubt_bare_heights(text, table.cells(height), mark)
     return xr.Dataset(data, coords={"site": schema.variable("site", "site", np.array(names))})
+
+
+def _doubt_bare_heights(text: Text, heights: list[str], mark: str) -> None:
+    """Few stations stand at 5 to 9 km, and many at 5 to 9 m."""
+    bare = (cell for cell in heights if cells.is_number(cells.plain(cell)))
+    if high := next((cell for cell in bare if _altitude(cell, None, mark) >= 5), None):
+        warn(f"{text.path}: the altitude {high} has no unit, and is read as km. For metres, write altitude_m.")
 
 
 def _refuse_hemispheres(text: Text, table: tables.Table) -> None:

@@ -1,5 +1,6 @@
 """From a command's flags to columns of air, and the profile, path or delay through them."""
 
+from collections.abc import Callable
 from typing import Any
 
 import click
@@ -11,6 +12,7 @@ from ituatmos.api.profile import FORMULA_SOURCES, profile
 from ituatmos.api.slant_path import slant_path
 from ituatmos.api.sources import select_columns
 from ituatmos.cli.shared import options
+from ituatmos.cli.shared.height_checks import note_odd_heights
 from ituatmos.cli.shared.places import place_from
 from ituatmos.core.progress import note
 from ituatmos.core.schema import Origin
@@ -57,20 +59,35 @@ def _above_ground(result: xr.Dataset, ground: xr.DataArray) -> xr.Dataset:
 
 def attenuation_from(flags: dict[str, Any], *, whole_grid: bool) -> xr.Dataset:
     formula = flags["source"] in FORMULA_SOURCES
-    air, settings = _air_from(flags, whole_grid)
-    # A model's formulas themselves, rather than a grid of them.
-    plain_model = formula and air.attrs.get("model") in MODELS and set(air.variables).isdisjoint(("lat", "month"))
-    return _noting_doubts(slant_path(air.attrs["model"] if plain_model else air, **settings, progress=True))
+
+    def paths(air: xr.Dataset, **settings: Any) -> xr.Dataset:
+        # A model's formulas themselves, rather than a grid of them.
+        plain_model = formula and air.attrs.get("model") in MODELS and set(air.variables).isdisjoint(("lat", "month"))
+        return slant_path(air.attrs["model"] if plain_model else air, **settings, progress=True)
+
+    return _through_the_air(paths, flags, whole_grid)
 
 
 def delay_from(flags: dict[str, Any], *, whole_grid: bool) -> xr.Dataset:
-    air, settings = _air_from(flags, whole_grid)
-    return _noting_doubts(air.itu.integrate(**settings).assign_attrs(title="Zenith delays and water vapour"))
+    delays = _through_the_air(lambda air, **settings: air.itu.integrate(**settings), flags, whole_grid)
+    return delays.assign_attrs(title="Zenith delays and water vapour")
 
 
-def _air_from(flags: dict[str, Any], whole_grid: bool) -> tuple[xr.Dataset, dict[str, Any]]:
-    """The columns, and the arguments of the query on them."""
+def _through_the_air(query: Callable[..., xr.Dataset], flags: dict[str, Any], whole_grid: bool) -> xr.Dataset:
     place, site_altitude = place_from(flags)
+    given = flags["start"] if site_altitude is None else site_altitude
+    if flags["source"] == "standard":
+        note("Note: the standard atmosphere is dry. ITU's, with 7.5 g/m³ of water vapour at sea level, is `global`.")
+    air, settings = _air_from(flags, place, site_altitude, whole_grid)
+    result = query(air, **settings)
+    note_odd_heights(place, result["start"], given, "--start")
+    return _noting_doubts(result)
+
+
+def _air_from(
+    flags: dict[str, Any], place: dict[str, Any], site_altitude: xr.DataArray | None, whole_grid: bool
+) -> tuple[xr.Dataset, dict[str, Any]]:
+    """The columns, and the arguments of the query on them."""
     source, path = flags.pop("source"), flags.pop("path")
     settings = options.take(flags, *options.PATHS, "suspect", *options.CONTINUATION)
     rest = options.take(flags, *list(flags))

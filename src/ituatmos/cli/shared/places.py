@@ -7,6 +7,7 @@ import xarray as xr
 
 from ituatmos.api.ground import ground_altitude
 from ituatmos.cli.shared import options
+from ituatmos.cli.shared.height_checks import note_odd_heights
 from ituatmos.core import arguments
 from ituatmos.readers.site_list import read_sites
 
@@ -42,8 +43,12 @@ def place_from(flags: dict[str, Any], *, altitude: bool = True) -> tuple[dict[st
 
 def site_heights(place: dict[str, Any], listed: xr.DataArray | None, given: Any) -> Any:
     """--altitude, or else the site list's, with the ground where that has none."""
-    if listed is None:
-        return "ground" if given is None else given
-    if given not in (None, "ground"):
+    if listed is not None and given not in (None, "ground"):
         raise click.UsageError("Give the altitude either as a flag or in the site list, not both.")
-    return listed.fillna(ground_altitude(place["lat"], place["lon"]).variable) if listed.isnull().any() else listed
+    if listed is None and given in (None, "ground"):
+        return "ground"
+    if listed is not None and listed.isnull().any():
+        listed = listed.fillna(ground_altitude(place["lat"], place["lon"]).variable)
+    heights = given if listed is None else listed
+    note_odd_heights(place, xr.DataArray(heights), heights, "--altitude")
+    return heights
