@@ -1,8 +1,10 @@
+import numpy as np
 import pytest
 import xarray as xr
 from pytest import approx
 
 import ituatmos as ia
+import writers
 
 
 class TestProfile:
@@ -39,10 +41,24 @@ class TestProfile:
         assert air.pressure.isnull().values.tolist() == [False, True]
 
     @pytest.mark.parametrize("place", [{"lat": [52, 53], "lon": [1, 2]}, {"station": 3496}], ids=str)
-    def test_only_the_stations_in_use_are_read(self, synthetic_network_dir, synthetic_network, place):
-        (synthetic_network_dir / "72001.dat").write_text("not a station's file")
-        found = ia.profile("dst-std", **place, path=synthetic_network_dir)
-        xr.testing.assert_identical(found, ia.profile(synthetic_network, **place))
+    def test_only_the_stations_in_use_are_read(self, tmp_path, place):
+        files = {f"{code}.std": writers.std_text(code, writers.every_block()) for code in ("03496", "63723")}
+        folder = writers.write_files(tmp_path, files | {"station_list.txt": writers.STATION_LIST})
+        expected = ia.profile(ia.open_dataset("dst-std", folder), **place)
+        (folder / "63723.std").write_text("not a station's file")
+        xr.testing.assert_identical(ia.profile("dst-std", **place, path=folder), expected)
+
+    def test_a_stations_name_has_the_type_of_the_networks(self, tmp_path):
+        """Else results for different stations could not be appended to one store."""
+        files = {f"{code}.std": writers.std_text(code, writers.every_block()) for code in ("03496", "63723")}
+        folder = writers.write_files(tmp_path, files | {"station_list.txt": writers.STATION_LIST})
+        assert ia.profile("dst-std", station=[63723], path=folder).name.dtype == np.array("SYNTHETIC NORTH (A/B)").dtype
+
+    def test_an_hour_that_only_other_stations_have_is_not_made_up(self, synthetic_network_dir):
+        blocks = writers.every_block() | {(1, 6): writers.synthetic_rows(1, 6)}
+        (synthetic_network_dir / "72001.dat").write_text(writers.dat_text(blocks))
+        with pytest.raises(ValueError, match="no profile for the time"):
+            ia.profile("dst-std", station=3496, month=1, hour=6, path=synthetic_network_dir)
 
     @pytest.mark.filterwarnings("ignore::ituatmos.DataWarning")
     def test_a_real_station_is_the_same_alone_as_among_all(self, real, real_stations):

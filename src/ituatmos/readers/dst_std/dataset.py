@@ -45,7 +45,7 @@ def read(
     phase: Phase = "water",
     edition: P453Edition = 14,
 ) -> Reading:
-    """`stations` may be a function that chooses their codes from a Dataset of just their names and places."""
+    """`stations` may be a function that tells those needed from a Dataset of just their names and places."""
     check_choice("heights", heights, Heights)
     paths = _station_paths(files)
     index_path = _index_path(files, next(iter(paths.values())))
@@ -65,13 +65,14 @@ def read(
                 "Add the row, or leave the station out with stations=."
             )
 
-    if callable(stations):
-        codes = stations(xr.Dataset(coords=_labels(codes, index), attrs=entry.attributes))
+    labels, suffix = xr.Dataset(coords=_labels(codes, index), attrs=entry.attributes), paths[codes[0]].suffix.lower()
+    if callable(stations) and suffix == ".std":  # Only the other .dat files can tell which hours a station lacks.
+        codes = stations(labels)
+        labels = labels.sel(station=codes)
     blocks = _Blocks([_read_own_file(paths[code], code) for code in codes], [index[code] for code in codes])
     blocks.screen()
-    dataset = blocks.to_dataset(heights, phase, edition).assign_coords(_labels(codes, index))
+    dataset = blocks.to_dataset(heights, phase, edition).assign_coords(labels.coords)
     dataset.attrs.update(heights=heights, humidity_phase=phase, p453_edition=edition, comment=_AS_RECORDED)
-    suffix = paths[codes[0]].suffix.lower()
     return Reading(dataset, [code + suffix for code in sorted(index.keys() - paths.keys())], blocks.damage())
 
 
