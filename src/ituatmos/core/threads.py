@@ -1,5 +1,6 @@
 """Work on several cores, which stops when its caller does."""
 
+import contextvars
 import inspect
 import numbers
 import os
@@ -38,7 +39,8 @@ def in_threads(
 ) -> list[Result]:
     """The results in order, by `workers` threads or else one for each usable core. `done` runs in the caller's."""
     pieces, results = list(pieces), []
-    if len(pieces) < 2 or (workers := workers or usable_cores()) < 2:
+    # A pool takes no work once the main thread has ended.
+    if len(pieces) < 2 or not threading.main_thread().is_alive() or (workers := workers or usable_cores()) < 2:
         for piece in pieces:
             results.append(work(piece))
             done(piece)
@@ -47,7 +49,8 @@ def in_threads(
     abandoned = threading.Event()
     threads = ThreadPoolExecutor(workers, "ituatmos", lambda: setattr(_this_thread, "abandoned", abandoned))
     try:
-        for piece, future in [(piece, threads.submit(work, piece)) for piece in pieces]:
+        futures = [threads.submit(contextvars.copy_context().run, work, piece) for piece in pieces]
+        for piece, future in zip(pieces, futures, strict=True):
             while not wait([future], _POLL_SECONDS).done:
                 pass
             results.append(future.result())

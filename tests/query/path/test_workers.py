@@ -98,3 +98,15 @@ def test_ctrl_c_stops_the_threads_within_their_blocks():
         process.send_signal(signal.SIGINT)
         bands, threads_left = np.array(process.stdout.read().split(), dtype=int)
     assert bands < 50 and threads_left == 0
+
+
+def test_a_thread_may_outlive_the_main_one():
+    program = """
+import threading, numpy, ituatmos
+def job():
+    threading.main_thread().join()
+    print(ituatmos.slant_path("global", 28, 30, start=numpy.zeros(300), workers=2).attenuation.values[-1])
+ituatmos.slant_path("global", 28, 30)
+threading.Thread(target=job).start()
+"""
+    assert subprocess.run([sys.executable, "-c", program], capture_output=True).stdout.startswith(b"0.4708117347")
