@@ -1,3 +1,3 @@
-from ituatmos.cli import main
+from ituatmos.cli import run
 
-main()
+run()

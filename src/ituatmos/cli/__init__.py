@@ -1,6 +1,5 @@
 """The `ituatmos` command: one module per command, each a thin layer over the package's functions."""
 
-import atexit
 import gc
 import re
 import signal
@@ -58,8 +57,6 @@ def main() -> None:
     if threading.current_thread() is threading.main_thread():
         # Leaving by an exception lets a write in progress remove its temporary file.
         signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
-    # The collector's last rounds through xarray and pandas would take a fifth of a short command's time.
-    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
@@ -67,3 +64,11 @@ def main() -> None:
 
 for _command in (profile, point, attenuation, exceedance, delay, plot, list_datasets, stations, fetch, verify, convert):
     main.add_command(_command)
+
+
+def run() -> None:
+    """`main`, in a process that is the command's alone."""
+    try:
+        main()
+    finally:
+        gc.freeze()  # The collector's last rounds through xarray and pandas would take a fifth of a short command.
