@@ -1,3 +1,4 @@
+import pickle
 import shutil
 
 import numpy as np
@@ -210,3 +211,15 @@ def test_relative_humidity_in_the_place_of_vapour_density_is_doubted(synthetic_c
     ia.approximate_attenuation(22, 40, pressure=1008, temperature=295, vapour_density=20)
     with pytest.warns(ia.DataWarning, match="not a percentage"):
         ia.approximate_attenuation(22, 40, pressure=1008, temperature=[290, 295], vapour_density=[55, 50])
+
+
+def test_places_come_before_frequencies_of_any_name(synthetic_cache):
+    band = xr.DataArray([20.0, 30.0], dims="band")
+    assert ia.exceeded_attenuation([45, 46], [5, 6], band, 30, 1).attenuation.dims == ("point", "band")
+
+
+def test_a_lazy_result_can_be_pickled(synthetic_cache):
+    pytest.importorskip("dask")
+    air = {"pressure": 1000, "temperature": xr.DataArray([280.0, 290.0], dims="time").chunk(), "vapour_density": 7}
+    lazy = ia.approximate_attenuation(30, 40, **air)
+    xr.testing.assert_identical(pickle.loads(pickle.dumps(lazy)).compute(), lazy.compute())

@@ -1,6 +1,8 @@
 """P.676 Annex 2: slant paths from surface values, measured now or exceeded for a share of the time."""
 
+import functools
 from collections.abc import Callable
+from typing import TypeAlias
 
 import numpy as np
 import xarray as xr
@@ -15,7 +17,7 @@ from ituatmos.query.place.at import at
 from ituatmos.query.place.request import Request
 from ituatmos.standards import p453, p676
 from ituatmos.standards.p453.humidity import doubts_of_humidity
-from ituatmos.standards.p676.specific_attenuation import OXYGEN, VAPOUR, of_gases
+from ituatmos.standards.p676.specific_attenuation import BOTH_GASES, of_gases
 
 _AIR = ("vapour_density", "temperature", "pressure")
 _MEANS = tuple(f"mean_{name}" for name in _AIR)
@@ -23,6 +25,9 @@ _SCALES = ("surface_altitude", "pressure_scale_height", "temperature_gradient", 
 _WATER = {"maps": ("integrated_water_vapour",), "weibull": ("weibull_shape", "weibull_scale")}
 _LOSSES = ("attenuation", "oxygen_attenuation", "vapour_attenuation")
 _EDITION = {"p676_edition": 13, "p676_annex": 2}
+
+_AtZenith: TypeAlias = Callable[[Arrays, Arrays, Arrays], tuple[Floats, Floats]]
+"""From the inputs and each gas's coefficients to the attenuation by oxygen and by vapour."""
 
 
 def exceeded(
@@ -33,7 +38,7 @@ def exceeded(
     site = at(climate[needed], asked)
     brought = link.coords(site)
     values = {str(name): each for name, each in site.variables.items()} | link.values
-    used = ("frequency", "percent", *_AIR, *_MEANS, *_WATER[method], "elevation")
+    used = (*_AIR, *_MEANS, *_WATER[method], "percent", "frequency", "elevation")
     losses = _slanted(_exceeded, tables, {name: values[name] for name in used})
 
     coords = {name: coord.variable for name, coord in site.coords.items()} | brought | link.values
@@ -83,33 +88,30 @@ def _measured(given: Arrays, oxygen_row: Arrays, vapour_row: Arrays) -> tuple[Fl
         oxygen = p676.oxygen_specific_attenuation_from_frequency(frequency, *air)
         absorption = p676.vapour_mass_absorption_from_surface(*air, **vapour_row)
         return oxygen * height, absorption * given["integrated_water_vapour"]
-    oxygen, vapour = of_gases([OXYGEN, VAPOUR], frequency, *air)
+    oxygen, vapour = of_gases(BOTH_GASES, frequency, *air)
     return oxygen * height, vapour * p676.vapour_equivalent_height_from_frequency(frequency)
 
 
-def _slanted(
-    at_zenith: Callable[[Arrays, Arrays, Arrays], tuple[Floats, Floats]],
-    tables: xr.Dataset,
-    inputs: dict[str, xr.Variable],
-) -> dict[str, xr.Variable]:
-    """`at_zenith` gets the inputs and each gas's coefficients, and gives the attenuation by oxygen and by vapour."""
-    table, names = {name: each.data for name, each in tables.variables.items()}, list(inputs)
+def _on_arrays(at_zenith: _AtZenith, table: Arrays, names: list[str], *arrays: Floats) -> tuple[Floats, ...]:
+    given = dict(zip(names, arrays, strict=True))
+    rows = (
+        {f"{term}_{gas}": np.interp(given["frequency"], table["frequency"], table[f"{term}_{gas}"]) for term in "abcd"}
+        for gas in "oV"
+    )
+    sine = np.sin(np.radians(given["elevation"]))
+    oxygen, vapour = (loss / sine for loss in np.broadcast_arrays(*at_zenith(given, *rows)))
+    return oxygen + vapour, oxygen, vapour
 
-    def on_arrays(*arrays: Floats) -> tuple[Floats, ...]:
-        given = dict(zip(names, arrays, strict=True))
-        rows = (
-            {
-                f"{term}_{gas}": np.interp(given["frequency"], table["frequency"], table[f"{term}_{gas}"])
-                for term in "abcd"
-            }
-            for gas in "oV"
-        )
-        sine = np.sin(np.radians(given["elevation"]))
-        oxygen, vapour = (loss / sine for loss in np.broadcast_arrays(*at_zenith(given, *rows)))
-        return oxygen + vapour, oxygen, vapour
 
+def _slanted(at_zenith: _AtZenith, tables: xr.Dataset, inputs: dict[str, xr.Variable]) -> dict[str, xr.Variable]:
+    """The results have the dimensions of the inputs, in their order."""
+    table = {str(name): each.data for name, each in tables.variables.items()}
     losses = xr.apply_ufunc(
-        on_arrays, *inputs.values(), output_core_dims=[()] * 3, dask="parallelized", output_dtypes=[np.float64] * 3
+        functools.partial(_on_arrays, at_zenith, table, list(inputs)),
+        *inputs.values(),
+        output_core_dims=[()] * 3,
+        dask="parallelized",
+        output_dtypes=[np.float64] * 3,
     )
     found = losses[0].dims
     last = [dim for dim in ("percent", "frequency", "elevation") if dim in found]

@@ -22,7 +22,7 @@ _POINTS_PER_PIECE = 18_000
 _VALUES_WORTH_THREADS = 5000
 
 Gas: TypeAlias = Callable[..., Floats]
-OXYGEN, VAPOUR = line_sums.oxygen, line_sums.water_vapour
+BOTH_GASES = line_sums.oxygen, line_sums.water_vapour
 
 
 def _on_all_cores(gases: Sequence[Gas], frequency: Floats, air: Sequence[Floats]) -> Floats:
@@ -61,7 +61,7 @@ def oxygen_specific_attenuation_from_frequency(
     frequency: Numbers, vapour_density: Numbers, temperature: Numbers, pressure: Numbers
 ) -> Floats:
     """The 44 oxygen lines and the dry continuum (dB/km). GHz, g/m³, K and total hPa."""
-    return of_gases([OXYGEN], frequency, vapour_density, temperature, pressure)[0]
+    return of_gases([line_sums.oxygen], frequency, vapour_density, temperature, pressure)[0]
 
 
 @elementwise
@@ -69,7 +69,7 @@ def vapour_specific_attenuation_from_frequency(
     frequency: Numbers, vapour_density: Numbers, temperature: Numbers, pressure: Numbers
 ) -> Floats:
     """The 35 water vapour lines (dB/km). GHz, g/m³, K and total hPa."""
-    return of_gases([VAPOUR], frequency, vapour_density, temperature, pressure)[0]
+    return of_gases([line_sums.water_vapour], frequency, vapour_density, temperature, pressure)[0]
 
 
 @elementwise
@@ -77,4 +77,4 @@ def specific_attenuation_from_frequency(
     frequency: Numbers, vapour_density: Numbers, temperature: Numbers, pressure: Numbers
 ) -> Floats:
     """Oxygen and water vapour together (dB/km). GHz, g/m³, K and total hPa."""
-    return of_gases([OXYGEN, VAPOUR], frequency, vapour_density, temperature, pressure).sum(axis=0)
+    return of_gases(BOTH_GASES, frequency, vapour_density, temperature, pressure).sum(axis=0)
