@@ -87,3 +87,20 @@ def test_a_task_reuses_its_memory_where_dask_has_it_handed_back():
 
     without = "import os; del os.environ['MALLOC_TRIM_THRESHOLD_']"  # glibc has read it by then
     assert page_faults(FAULTS) < page_faults(without + FAULTS) / 2
+
+
+def test_empty_lists_give_empty_results(table_4, synthetic_cache):
+    column, climate = table_4.chunk(), ia.open_dataset("surface-climate", chunks={})
+    for found in (
+        ia.slant_path(column, [], 30).attenuation,
+        ia.slant_path(column, 22, []).attenuation,
+        column.itu.to_altitude([]).pressure,
+        climate.itu.at(45, 5, percent=1, altitude=[]).pressure,
+        climate.itu.at([], [], percent=1, altitude=0).pressure,
+    ):
+        assert found.compute().size == 0
+
+
+def test_a_lazy_name_has_the_type_that_it_declares(synthetic_network):
+    name = synthetic_network.chunk().itu.at(station=72001).name
+    assert name.compute().dtype == name.dtype == synthetic_network.name.dtype

@@ -108,7 +108,8 @@ def run(job: Job, progress: bool = False) -> dict[str, xr.Variable]:
         {name: len(core) for name, (_, core) in job.inputs.items()},
         {name: (tuple(sizes[dim] for dim in core), dtype) for name, (core, dtype) in job.outputs.items()},
     )
-    if any(variable.chunks is not None for variable, _ in job.inputs.values()):
+    lazy = any(variable.chunks is not None for variable, _ in job.inputs.values())
+    if lazy and all(sizes[dim] for _, core in job.inputs.values() for dim in core):  # dask divides by these.
         results = _run_on_dask(job, runner, dims)
     else:
         results = _run_now(job, runner, {dim: sizes[dim] for dim in dims}, progress)

@@ -51,13 +51,13 @@ class Cells:
         if lacking := {dim: size for dim, size in self._grid.items() if dim not in variable.dims}:
             variable = variable.set_dims(lacking | dict(variable.sizes))
         part = variable.isel(self._part)
-        if not self._weights.size:  # dask cannot work along a dimension of no places.
-            return part.compute()
         return part if part.chunks is None else part.chunk(dict.fromkeys(self._grid, -1))
 
     def blend(self, *parts: xr.Variable, change: Change | None = None, by: xr.Variable | None = None) -> xr.Variable:
         """The first part at the places, with their dimensions first. `change` gets all the parts' nodes, and `by`."""
         per_place = [] if by is None else [self._flat(by)]
+        if not (self._weights.size and all(each.size for each in per_place)):  # dask cannot work along no places.
+            parts = tuple(part.compute() for part in parts)
         found = xr.apply_ufunc(
             functools.partial(_blend, self._offsets, self._weights, change, len(self._grid)),
             *parts,

@@ -61,7 +61,9 @@ def sample(variable: xr.Variable, lookups: Mapping[Hashable, Lookup]) -> xr.Vari
     if count == 0:
         values = np.empty(0, blend.dtype)
     elif not eager and count == 1 and all(len(bracket.nodes) == 1 for bracket in fixed.values()):
-        values = variable.isel({dim: bracket.nodes.item() for dim, bracket in fixed.items()}).data.astype(blend.dtype)
+        # Slices, since a single string would come out only as wide as itself.
+        node = {dim: slice(bracket.nodes.item(), bracket.nodes.item() + 1) for dim, bracket in fixed.items()}
+        values = variable.isel(node).data.astype(blend.dtype)
     elif eager and count > CACHE_BLOCK and variable.nbytes <= (_SMALL_TABLE_BYTES if rest else _SMALL_MAP_BYTES):
         values = blend.table(np.ascontiguousarray(_leading(variable, asked)), brackets, count)
     else:
