@@ -54,16 +54,15 @@ def sample(variable: xr.Variable, lookups: Mapping[Hashable, Lookup]) -> xr.Vari
     blend, eager = Blend(variable), variable.chunks is None
 
     fixed = {dim: asked[dim].locate(values) for dim, values in flat.items() if values.size == 1}
+    one_node = count == 1 and all(len(bracket.nodes) == 1 for bracket in fixed.values())
 
     def brackets(points: Any) -> list[Bracket]:
         return [fixed.get(dim) or asked[dim].locate(values[points]) for dim, values in flat.items()]
 
     if count == 0:
         values = np.empty(0, blend.dtype)
-    elif not eager and count == 1 and all(len(bracket.nodes) == 1 for bracket in fixed.values()):
-        # Slices, since a single string would come out only as wide as itself.
-        node = {dim: slice(bracket.nodes.item(), bracket.nodes.item() + 1) for dim, bracket in fixed.items()}
-        values = variable.isel(node).data.astype(blend.dtype)
+    elif not eager and one_node and variable.dtype.kind != "U":  # dask would cut a string's type to its length.
+        values = variable.isel({dim: bracket.nodes.item() for dim, bracket in fixed.items()}).data.astype(blend.dtype)
     elif eager and count > CACHE_BLOCK and variable.nbytes <= (_SMALL_TABLE_BYTES if rest else _SMALL_MAP_BYTES):
         values = blend.table(np.ascontiguousarray(_leading(variable, asked)), brackets, count)
     else:
