@@ -105,7 +105,8 @@ def _report(rows: Rows, errors: Errors) -> None:
     if humid.tolist() == [measured[0]] and measured.size > 1:
         doubts.append("It has humidity at the surface only, so the water vapour aloft is Annex 1's, scaled.")
     if moist := np.intersect1d(humid, measured)[:1].tolist():
-        doubts += doubts_of_humidity(rows["vapour_pressure"][moist], rows["temperature"][moist])
+        vapour, temperature = rows["vapour_pressure"][moist], rows["temperature"][moist]
+        doubts += doubts_of_humidity(p453.vapour_density_from_vapour_pressure(vapour, temperature), temperature)
     if mends and errors == "raise":
         raise ValueError(f'the sounding needs mending, which errors="warn" does: {mends}')
     if (mends or doubts) and errors != "ignore":

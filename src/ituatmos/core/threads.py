@@ -39,18 +39,25 @@ def in_threads(
 ) -> list[Result]:
     """The results in order, by `workers` threads or else one for each usable core. `done` runs in the caller's."""
     pieces, results = list(pieces), []
-    # A pool takes no work once the main thread has ended.
-    if len(pieces) < 2 or not threading.main_thread().is_alive() or (workers := workers or usable_cores()) < 2:
-        for piece in pieces:
+
+    def do_here(some: list[Piece]) -> None:
+        for piece in some:
             results.append(work(piece))
             done(piece)
+
+    # A pool takes no work once the main thread has ended.
+    workers = (workers or usable_cores()) if len(pieces) > 1 and threading.main_thread().is_alive() else 1
+    if workers < 2:
+        do_here(pieces)
         return results
 
+    own = int(len(pieces) <= workers)  # In a short job, one thread fewer to start and wake is a tenth of the time.
     abandoned = threading.Event()
     threads = ThreadPoolExecutor(workers, "ituatmos", lambda: setattr(_this_thread, "abandoned", abandoned))
     try:
-        futures = [threads.submit(contextvars.copy_context().run, work, piece) for piece in pieces]
-        for piece, future in zip(pieces, futures, strict=True):
+        futures = [threads.submit(contextvars.copy_context().run, work, piece) for piece in pieces[own:]]
+        do_here(pieces[:own])
+        for piece, future in zip(pieces[own:], futures, strict=True):
             while not wait([future], _POLL_SECONDS).done:
                 pass
             results.append(future.result())

@@ -15,7 +15,7 @@ from ituatmos.query.column.jobs import Arrays
 from ituatmos.query.place.absent_maps import require_variables
 from ituatmos.query.place.at import at
 from ituatmos.query.place.request import Request
-from ituatmos.standards import p453, p676
+from ituatmos.standards import p676
 from ituatmos.standards.p453.humidity import doubts_of_humidity
 from ituatmos.standards.p676.specific_attenuation import BOTH_GASES, of_gases
 
@@ -81,7 +81,7 @@ def _exceeded(given: Arrays, oxygen_row: Arrays, vapour_row: Arrays) -> tuple[Fl
 
 def _measured(given: Arrays, oxygen_row: Arrays, vapour_row: Arrays) -> tuple[Floats, Floats]:
     frequency, air = given["frequency"], [given[name] for name in _AIR]
-    for doubt in doubts_of_humidity(p453.vapour_pressure_from_vapour_density(*air[:2]), given["temperature"]):
+    for doubt in doubts_of_humidity(given["vapour_density"], given["temperature"]):
         warn(doubt)
     height = p676.oxygen_equivalent_height_from_surface(*air, **oxygen_row)
     if "integrated_water_vapour" in given:

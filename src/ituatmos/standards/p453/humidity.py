@@ -109,9 +109,9 @@ def vapour_pressure_from_specific_humidity(specific_humidity: Floats, pressure: 
     return specific_humidity * pressure / (0.622 + 0.378 * specific_humidity)
 
 
-def doubts_of_humidity(vapour_pressure: Floats, temperature: Floats) -> list[str]:
+def doubts_of_humidity(vapour_density: Floats, temperature: Floats) -> list[str]:
     """A sentence if even the driest reading is twice what the warmest can hold."""
-    driest, warmest = extremes(vapour_pressure)[0], extremes(temperature)[1]
-    if np.isfinite(driest + warmest) and driest > 2 * saturation_pressure_from_temperature(warmest, 1000):
+    driest, warmest = extremes(vapour_density)[0], extremes(temperature)[1]
+    if np.isfinite(driest + warmest) and driest > vapour_density_from_relative_humidity(200, warmest, 1000):
         return ["The humidity is over twice that of saturated air. vapour_density is in g/m³, and not a percentage."]
     return []
