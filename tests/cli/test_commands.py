@@ -274,6 +274,11 @@ class TestHeightsFarFromTheGround:
     def test_a_valley_an_aircraft_and_the_ground_get_none(self, run, start):
         assert "taken at" not in run(f"delay reference --lat 80 --lon 0 --month 1 --start {start}").stderr
 
+    def test_of_several_heights_the_lowest_is_named(self, run):
+        pytest.importorskip("matplotlib")
+        line = f"plot surface-climate --lat 40 --lon 0 --altitude 3 4 {self.RAY} -o heights.png"
+        assert run(line).stderr.count("is taken at 3.00 km") == 1
+
     def test_the_check_downloads_nothing(self, run, cache_dir):
         (cache_dir / "topography").unlink()
         assert "opography" not in run("delay reference --lat 80 --lon 0 --month 1").stderr

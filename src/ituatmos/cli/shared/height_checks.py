@@ -27,7 +27,8 @@ def note_odd_heights(place: dict[str, Any], used: xr.DataArray, given: Any, flag
         return
     lowest = used.variable.fillna(np.inf).min([dim for dim in used.dims if dim not in ground.dims], skipna=False)
     height = lowest.where(lowest < np.inf).set_dims(ground.sizes).values
-    above, stated = height - ground.values, np.isfinite(np.nan if isinstance(given, str | None) else np.asarray(given))
+    above = height - ground.values
+    stated = given.notnull().values if isinstance(given, xr.DataArray) else given not in (None, "ground")
     odd = np.abs(above) > np.where(stated, _MOST_OFF_IF_STATED, _MOST_OFF)
     if flag == "--start" and isinstance(given, float):
         odd &= above < 0  # It may be an aircraft's.
