@@ -26,7 +26,7 @@ _SCALED_BY = {
 
 def scales_with_height(dataset: xr.Dataset) -> bool:
     """Whether these are maps at the ground of their grid, which a site's altitude must correct."""
-    if "altitude" in dataset.variables or _SCALED_BY.keys().isdisjoint(dataset.data_vars):
+    if "altitude" in dataset.variables or dataset.data_vars.keys().isdisjoint(_SCALED_BY):
         return False
     marked = any(schema.HEIGHT_REFERENCE in variable.attrs for variable in dataset.variables.values())
     return marked or not dataset.variables.keys().isdisjoint(_SCALED_BY.values())
