@@ -5,6 +5,7 @@
 DATA holds a folder each with the real nwet, dst-std, water-vapour, surface-climate and p676-coefficients.
 Without --era15, a SYNTHETIC set is written to a temporary folder.
 It needs the dev extra, and the git history. The status is 1 if a target is missed.
+"Stolen" is the processor time that the host of a virtual machine withheld. It lowers the ratios of work on two cores.
 """
 
 import argparse
@@ -16,6 +17,8 @@ import sys
 import tempfile
 import warnings
 from pathlib import Path
+
+import numpy as np
 
 import ituatmos as ia
 import make_synthetic_era15
@@ -33,11 +36,20 @@ def fill_cache(folders: Folders) -> None:
         ia.fetch(name, source=folders.data / name)
 
 
+def processor_ticks() -> np.ndarray:
+    """Those worked, and those that a virtual machine's host withheld. Zeros where the system does not tell."""
+    stat = Path("/proc/stat")
+    user, nice, system, *_, stolen = map(int, stat.read_text().split()[1:9]) if stat.exists() else [0] * 8
+    return np.array([user + nice + system, stolen])
+
+
 def run(race: Race) -> bool:
     difference = race.difference(race.ours(), race.peer())  # This also warms both up.
     if not difference <= race.tolerance:
         raise SystemExit(f"{race.work}: the answers differ by {difference:.2g}, over {race.tolerance:g}")
+    before = processor_ticks()
     ours, peer, speed_up = in_turns(race.ours, race.peer, race.rounds)
+    worked, stolen = processor_ticks() - before
     met, costs = speed_up >= (race.target or 0), (race.target or 1) < 1
 
     def worded(ratio: float) -> str:
@@ -45,7 +57,7 @@ def run(race: Race) -> bool:
 
     target = (worded(race.target) if race.target else "none") + ("" if met else " MISSED")
     row = (race.work, race.against, worded(speed_up), f"{ours:.2g}", f"{peer:.2g}", f"{difference:.0e}", target)
-    print("| " + " | ".join(row) + " |", flush=True)
+    print("| " + " | ".join(row) + f" | {stolen / max(worked + stolen, 1):.0%} |", flush=True)
     return met
 
 
@@ -66,7 +78,9 @@ def main() -> int:
             make_synthetic_era15.write(era15)
         folders = Folders(arguments.data, era15, Path(scratch))
         fill_cache(folders)
-        print("\n| Work | Against | Ratio | Ours (s) | Theirs (s) | Difference | Target |\n" + "|---" * 7 + "|")
+        print(
+            "\n| Work | Against | Ratio | Ours (s) | Theirs (s) | Difference | Target | Stolen |\n" + "|---" * 8 + "|"
+        )
         outcomes = [run(race) for races in RACES if arguments.only in races.__name__ for race in races(folders)]
         if arguments.scaling:
             outcomes.append(resources.report(folders))
