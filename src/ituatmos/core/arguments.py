@@ -9,7 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from ituatmos.core import schema
-from ituatmos.core.checks import as_floats, extremes, kilometres, within
+from ituatmos.core.checks import as_floats, kilometres, within
 from ituatmos.core.types import Floats, Numbers
 from ituatmos.core.units import doubt_units
 
@@ -117,13 +117,11 @@ def altitudes(altitude: Numbers | None, low: float = -1, high: float = 100) -> L
 
 
 def path_ends(start: Numbers | None, end: Numbers | None = None) -> Labelled:
-    if start is not None and end is not None:
-        hint = " (heights are in km, not m). For a path down from space, exchange start and end: the loss is the same"
-        within(start, "start", -0.5, 100, "km", hint * (extremes(as_floats(start, "start"))[1] > 100))
-    given = {"start": (start, 100), "end": (end, np.inf)}
+    upward = ". For a path down from space, exchange start and end: the loss is the same" * (end is not None)
+    given = {"start": (start, 100, upward), "end": (end, np.inf, "")}
     ends = {
-        name: labelled(name, value, kilometres(value, -0.5, highest, name), name)
-        for name, (value, highest) in given.items()
+        name: labelled(name, value, kilometres(value, -0.5, highest, name, advice), name)
+        for name, (value, highest, advice) in given.items()
         if value is not None
     }
     return Labelled(ends, (start, end))

@@ -49,9 +49,9 @@ def hectopascals(values: Any, name: str = "pressure") -> Floats:
     return within(array, name, 0, 2000, "hPa", ", which looks like Pa: divide by 100")
 
 
-def kilometres(values: Any, low: float, high: float, name: str = "altitude") -> Floats:
+def kilometres(values: Any, low: float, high: float, name: str = "altitude", if_too_high: str = "") -> Floats:
     array = as_floats(values, name)
-    hint = " (heights are in km, not m)" if extremes(array)[1] > high else ""
+    hint = f" (heights are in km, not m){if_too_high}" if extremes(array)[1] > high else ""
     return within(array, name, low, high, "km", hint)
 
 
