@@ -12,6 +12,7 @@ from ituatmos.core.arguments import Labelled
 from ituatmos.core.errors import warn
 from ituatmos.core.types import ExceedanceMethod, Floats
 from ituatmos.query.column.jobs import Arrays
+from ituatmos.query.path.tracing import LOSSES
 from ituatmos.query.place.absent_maps import require_variables
 from ituatmos.query.place.at import at
 from ituatmos.query.place.request import Request
@@ -23,7 +24,6 @@ _AIR = ("vapour_density", "temperature", "pressure")
 _MEANS = tuple(f"mean_{name}" for name in _AIR)
 _SCALES = ("surface_altitude", "pressure_scale_height", "temperature_gradient", "vapour_scale_height")
 _WATER = {"maps": ("integrated_water_vapour",), "weibull": ("weibull_shape", "weibull_scale")}
-_LOSSES = ("attenuation", "oxygen_attenuation", "vapour_attenuation")
 _EDITION = {"p676_edition": 13, "p676_annex": 2}
 
 _AtZenith: TypeAlias = Callable[[Arrays, Arrays, Arrays], tuple[Floats, Floats]]
@@ -118,5 +118,5 @@ def _slanted(at_zenith: _AtZenith, tables: xr.Dataset, inputs: dict[str, xr.Vari
     dims = (*(dim for dim in found if dim not in last), *last)
     return {
         name: schema.variable(name, dims, loss.data.transpose([found.index(dim) for dim in dims]))
-        for name, loss in zip(_LOSSES, losses, strict=True)
+        for name, loss in zip(("attenuation", *LOSSES), losses, strict=True)
     }
