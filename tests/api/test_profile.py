@@ -7,6 +7,12 @@ import ituatmos as ia
 import writers
 
 
+@pytest.fixture
+def std_dir(tmp_path):
+    files = {f"{code}.std": writers.std_text(code, writers.every_block()) for code in ("03496", "63723")}
+    return writers.write_files(tmp_path, files | {"station_list.txt": writers.STATION_LIST})
+
+
 class TestProfile:
     def test_the_main_job(self, synthetic_era15_dir):
         sample = ia.profile("era15-sample", lat=45, lon=9, month=7, hour=12, altitude=0.665488)
@@ -41,18 +47,16 @@ class TestProfile:
         assert air.pressure.isnull().values.tolist() == [False, True]
 
     @pytest.mark.parametrize("place", [{"lat": [52, 53], "lon": [1, 2]}, {"station": 3496}], ids=str)
-    def test_only_the_stations_in_use_are_read(self, tmp_path, place):
-        files = {f"{code}.std": writers.std_text(code, writers.every_block()) for code in ("03496", "63723")}
-        folder = writers.write_files(tmp_path, files | {"station_list.txt": writers.STATION_LIST})
-        expected = ia.profile(ia.open_dataset("dst-std", folder), **place)
-        (folder / "63723.std").write_text("not a station's file")
-        xr.testing.assert_identical(ia.profile("dst-std", **place, path=folder), expected)
+    def test_only_the_stations_in_use_are_read(self, std_dir, place):
+        expected = ia.profile(ia.open_dataset("dst-std", std_dir), **place)
+        (std_dir / "63723.std").write_text("not a station's file")
+        xr.testing.assert_identical(ia.profile("dst-std", **place, path=std_dir), expected)
 
-    def test_a_stations_name_has_the_type_of_the_networks(self, tmp_path):
+    def test_a_stations_name_has_the_type_of_the_networks(self, std_dir):
         """Else results for different stations could not be appended to one store."""
-        files = {f"{code}.std": writers.std_text(code, writers.every_block()) for code in ("03496", "63723")}
-        folder = writers.write_files(tmp_path, files | {"station_list.txt": writers.STATION_LIST})
-        assert ia.profile("dst-std", station=[63723], path=folder).name.dtype == np.array("SYNTHETIC NORTH (A/B)").dtype
+        assert (
+            ia.profile("dst-std", station=[63723], path=std_dir).name.dtype == np.array("SYNTHETIC NORTH (A/B)").dtype
+        )
 
     def test_an_hour_that_only_other_stations_have_is_not_made_up(self, synthetic_network_dir):
         blocks = writers.every_block() | {(1, 6): writers.synthetic_rows(1, 6)}
