@@ -112,6 +112,26 @@ def test_height_profile_and_reduction():
     assert p453.modified_refractivity_from_refractivity(300, 2) == 614
 
 
+@pytest.mark.parametrize(
+    ("gradient", "k"), [(0, 1), (-39.25, 4 / 3), (78.5, 2 / 3), (157, 0.5), (-157, np.inf), (-314, -1)]
+)
+def test_k_factor_of_the_textbook_gradients(gradient, k):
+    assert p453.k_factor_from_gradient(gradient) == approx(k)
+
+
+@given(st.floats(-150, 500))
+def test_k_factor_makes_a_ray_straight_over_the_effective_earth(gradient):
+    earth_curvature, ray_curvature = 157e-6, -gradient * 1e-6
+    assert earth_curvature / p453.k_factor_from_gradient(gradient) == approx(earth_curvature - ray_curvature)
+
+
+def test_k_factor_of_a_lazy_map_with_a_gap_and_a_duct():
+    pytest.importorskip("dask")
+    found = p453.k_factor_from_gradient(xr.DataArray([np.nan, -157, 0]).chunk(1))
+    assert found.chunks
+    np.testing.assert_array_equal(found, [np.nan, np.inf, 1])
+
+
 def test_median_gradient_by_hand():
     # With -100 N-units/km, E0 is 2; with 10 %, (1/P0 - 1) is 9.
     assert p453.median_gradient_from_percent(10) == approx(-70 / 3 - 30)

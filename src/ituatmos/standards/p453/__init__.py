@@ -17,6 +17,7 @@ from ituatmos.standards.p453.humidity import (
 from ituatmos.standards.p453.refractivity import (
     delta_n_from_refractivity,
     dry_refractivity_from_dry_pressure,
+    k_factor_from_gradient,
     median_gradient_from_percent,
     modified_refractivity_from_refractivity,
     percent_from_gradient,
@@ -31,6 +32,7 @@ __all__ = [
     "delta_n_from_refractivity",
     "dry_refractivity_from_dry_pressure",
     "enhancement_factor_from_temperature",
+    "k_factor_from_gradient",
     "median_gradient_from_percent",
     "modified_refractivity_from_refractivity",
     "percent_from_gradient",

@@ -68,6 +68,30 @@ def delta_n_from_refractivity(surface_refractivity: Numbers, refractivity_1km: N
 
 
 @elementwise
+def k_factor_from_gradient(gradient: Numbers) -> Floats:
+    """The effective Earth radius factor, k = 157 / (157 + dN/dh).
+
+    Parameters
+    ----------
+    gradient : array_like
+        The signed gradient of refractivity, N-units/km: negative where refractivity falls with height.
+        For ΔN, pass ``-delta_n``.
+
+    Returns
+    -------
+    array_like
+        k. It is infinite at -157 N-units/km, where a ray follows the Earth, and negative beyond that.
+
+    Examples
+    --------
+    >>> ia.p453.k_factor_from_gradient([0, -39.25, -157, -314]).round(3).tolist()
+    [1.0, 1.333, inf, -1.0]
+    """
+    with np.errstate(divide="ignore"):
+        return 157 / (157 + as_floats(gradient, "gradient"))
+
+
+@elementwise
 def median_gradient_from_percent(percent: Numbers, gradient: Numbers = -100.0) -> Floats:
     """Median gradient in the lowest 100 m, equation 14.
 
