@@ -22,7 +22,7 @@ def test_a_list_is_four_variables_along_site(tmp_path):
 
 def test_the_look_angles_go_into_a_path(tmp_path):
     sites = read_sites(written(tmp_path, "name,lat,lon,elevation_deg\nup,1,2,90\nslant,3,4,30"))
-    loss = ia.slant_path("reference", 30, sites.elevation).attenuation
+    loss = ia.slant_path("global", 30, sites.elevation).attenuation
     assert loss.sel(site="slant") / loss.sel(site="up") == approx(2, rel=0.01)
 
 
