@@ -8,6 +8,7 @@ import ituatmos as ia
 PACKAGE = Path(ia.__file__).parent
 ORDER = [
     "core",
+    "engine",
     "standards",
     "catalog",
     "readers",

@@ -28,8 +28,9 @@ from ituatmos.core.types import (
     Times,
 )
 from ituatmos.output import netcdf, pycraf
-from ituatmos.query.column import derived, ducts, integrals, refractivity_fit, regridding
+from ituatmos.query.column import derived, ducts, refractivity_fit, regridding
 from ituatmos.query.column.continuation import Continuation
+from ituatmos.query.path import integrals
 from ituatmos.query.place import at, subset
 from ituatmos.query.place.request import request
 from ituatmos.query.place.scaling import scales_with_height

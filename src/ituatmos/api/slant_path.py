@@ -7,8 +7,8 @@ import xarray as xr
 from ituatmos.api.ground import resolve_height
 from ituatmos.core import arguments
 from ituatmos.core.checks import check_choice
-from ituatmos.core.threads import check_workers
 from ituatmos.core.types import Below, Height, Join, Model, Numbers, P835Edition, PathMethod, Reference, Suspect
+from ituatmos.engine.threads import check_workers
 from ituatmos.query.column.continuation import Continuation
 from ituatmos.query.path.attenuation import trace
 from ituatmos.query.path.tracing import Tracing

@@ -19,8 +19,8 @@ from ituatmos.core.checks import check_choice
 from ituatmos.core.errors import FormatError, warn
 from ituatmos.core.schema import Quality
 from ituatmos.core.types import Errors, PathLike
-from ituatmos.query.column.jobs import vertical_dim
 from ituatmos.query.column.repair import has_quality, treat_suspect
+from ituatmos.query.column.vertical import vertical_dim
 from ituatmos.query.place.absent_times import stations_where
 from ituatmos.query.place.at import at
 from ituatmos.query.place.request import Request

@@ -15,9 +15,9 @@ from ituatmos.catalog.search import Files
 from ituatmos.core.checks import extremes
 from ituatmos.core.errors import DataNotFoundError, ItuAtmosError
 from ituatmos.core.schema import FORMAT_VERSION_ATTRIBUTE, PHYSICAL_RANGES
-from ituatmos.core.slabs import slabs
 from ituatmos.core.types import PathLike
 from ituatmos.core.units import check_units
+from ituatmos.engine.slabs import slabs
 from ituatmos.query.column.repair import describe_doubts
 from ituatmos.readers.dispatch import read_part
 from ituatmos.readers.era15 import table_4

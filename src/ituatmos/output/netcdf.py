@@ -17,9 +17,9 @@ from ituatmos.core import schema
 from ituatmos.core.atomic import replacing
 from ituatmos.core.checks import check_choice
 from ituatmos.core.progress import progress_bar
-from ituatmos.core.slabs import slabs
 from ituatmos.core.types import Layout
 from ituatmos.core.version import __version__
+from ituatmos.engine.slabs import slabs
 from ituatmos.output.gis_layout import for_gis
 from ituatmos.query.place.axes import repeats_differ
 

@@ -9,8 +9,8 @@ import xarray as xr
 from ituatmos.core.arguments import altitudes
 from ituatmos.core.schema import STATE
 from ituatmos.query.column.continuation import Continuation
-from ituatmos.query.column.jobs import vertical_dim
 from ituatmos.query.column.regridding import to_altitude
+from ituatmos.query.column.vertical import vertical_dim
 from ituatmos.standards import p453
 
 

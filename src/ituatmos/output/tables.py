@@ -10,8 +10,8 @@ import pandas as pd
 import xarray as xr
 
 from ituatmos.core import schema
-from ituatmos.core.slabs import blocks
 from ituatmos.core.units import check_units
+from ituatmos.engine.slabs import blocks
 
 _LEADING = (
     "site",

@@ -13,8 +13,8 @@ from ituatmos.output.captions import place_line, source_lines
 from ituatmos.output.plots import curves, maps
 from ituatmos.output.plots.canvas import Canvas
 from ituatmos.output.plots.profiles import draw_profile
-from ituatmos.query.column.jobs import vertical_dim
 from ituatmos.query.column.repair import treat_suspect
+from ituatmos.query.column.vertical import vertical_dim
 from ituatmos.query.place.stations import is_network
 
 _MOST_PANELS = 12

@@ -6,9 +6,10 @@ import xarray as xr
 from ituatmos.core import schema
 from ituatmos.core.schema import ORIGINS, STATE, Origin
 from ituatmos.core.types import Suspect
+from ituatmos.engine.jobs import Arrays, Input
 from ituatmos.query.column.between_levels import TOLERANCE, rising
-from ituatmos.query.column.jobs import Arrays, Input, level_inputs, vertical_dim
 from ituatmos.query.column.repair import REPAIR_ATTRIBUTE, has_quality
+from ituatmos.query.column.vertical import level_inputs, vertical_dim
 from ituatmos.standards.p835 import geopotential_height_from_altitude
 from ituatmos.standards.p835.ascent_share import BALANCE_TOLERANCE, not_hydrostatic
 

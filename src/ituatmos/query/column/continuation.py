@@ -9,9 +9,9 @@ import xarray as xr
 from ituatmos.core.checks import check_choice
 from ituatmos.core.schema import ORIGINS, STATE, Origin
 from ituatmos.core.types import Below, Floats, Indices, Join, P835Edition, Reference, Suspect
+from ituatmos.engine.jobs import Arrays
 from ituatmos.query.column.between_levels import TOLERANCE, Levels, Series, rising
 from ituatmos.query.column.column_inputs import balance_cautions, knows_season
-from ituatmos.query.column.jobs import Arrays
 from ituatmos.standards.p835 import annex1
 
 _LAPSE_RATE = 6.5

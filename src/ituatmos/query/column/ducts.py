@@ -6,11 +6,12 @@ import xarray as xr
 
 from ituatmos.core.schema import STATE
 from ituatmos.core.types import Suspect
-from ituatmos.query.column import jobs
+from ituatmos.engine import jobs
+from ituatmos.engine.jobs import Arrays, Job, Output
 from ituatmos.query.column.between_levels import recorded
 from ituatmos.query.column.column_inputs import above_ground, balance_cautions, column_inputs
-from ituatmos.query.column.jobs import Arrays, Job, Output
 from ituatmos.query.column.repair import treat_suspect
+from ituatmos.query.column.results import result_dataset
 from ituatmos.standards import p453
 from ituatmos.standards.p453 import ducting
 from ituatmos.standards.p453.refractivity import refractivity_of_air
@@ -28,7 +29,7 @@ _FIGURES = (
 def ducts(dataset: xr.Dataset, suspect: Suspect) -> xr.Dataset:
     dataset = treat_suspect(dataset, suspect)
     job = Job(functools.partial(_ducts, suspect=suspect), column_inputs(dataset), dict.fromkeys(_FIGURES, Output()))
-    return jobs.result_dataset(dataset, jobs.run(job))
+    return result_dataset(dataset, jobs.run(job))
 
 
 def _ducts(arrays: Arrays, suspect: Suspect) -> Arrays:

@@ -8,12 +8,14 @@ import xarray as xr
 
 from ituatmos.core.checks import check_choice
 from ituatmos.core.types import Floats, Suspect
-from ituatmos.query.column import jobs
+from ituatmos.engine import jobs
+from ituatmos.engine.jobs import Arrays, Input, Job, Output
 from ituatmos.query.column.between_levels import TOLERANCE, recorded
 from ituatmos.query.column.column_inputs import above_ground, balance_cautions, column_inputs
 from ituatmos.query.column.continuation import Columns, Continuation
-from ituatmos.query.column.jobs import Arrays, Input, Job, Output
 from ituatmos.query.column.repair import treat_suspect
+from ituatmos.query.column.results import result_dataset
+from ituatmos.query.column.vertical import level_inputs
 from ituatmos.standards import gjb1655
 from ituatmos.standards.gjb1655 import least_squares
 from ituatmos.standards.p453.refractivity import refractivity_of_air
@@ -41,7 +43,7 @@ def fit_refractivity(dataset: xr.Dataset, model: str, suspect: Suspect) -> xr.Da
     data = jobs.run(
         Job(functools.partial(_fit, model=model, suspect=suspect), measured_inputs(dataset, model), outputs)
     )
-    return jobs.result_dataset(dataset, data).assign_attrs(refractivity_model=f"GJB 1655A-2024 {model}")
+    return result_dataset(dataset, data).assign_attrs(refractivity_model=f"GJB 1655A-2024 {model}")
 
 
 def _fit(arrays: Arrays, model: str, suspect: Suspect) -> Arrays:
@@ -82,7 +84,7 @@ def _fit(arrays: Arrays, model: str, suspect: Suspect) -> Arrays:
 
 def measured_inputs(dataset: xr.Dataset, model: str) -> dict[str, Input]:
     if "refractivity" in dataset.variables and "pressure" not in dataset.variables and model != "hopfield":
-        return jobs.level_inputs(dataset, ("refractivity",))
+        return level_inputs(dataset, ("refractivity",))
     return column_inputs(dataset)
 
 

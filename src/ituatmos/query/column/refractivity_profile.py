@@ -12,13 +12,15 @@ from ituatmos.atmospheres.reference import reference_atmosphere
 from ituatmos.core import arguments, schema
 from ituatmos.core.arguments import altitude_argument
 from ituatmos.core.checks import check_choice, kilometres
-from ituatmos.core.slabs import CACHE_BLOCK
 from ituatmos.core.types import Floats, Numbers, RefractivityModel, Region, Suspect
-from ituatmos.query.column import jobs
+from ituatmos.engine import jobs
+from ituatmos.engine.jobs import Arrays, Job, Output
+from ituatmos.engine.slabs import CACHE_BLOCK
 from ituatmos.query.column.between_levels import TOLERANCE, Levels, Series
-from ituatmos.query.column.jobs import Arrays, Job, Output
 from ituatmos.query.column.refractivity_fit import MODELS, TOP, measured_inputs, measured_levels
 from ituatmos.query.column.repair import treat_suspect
+from ituatmos.query.column.results import result_dataset
+from ituatmos.query.column.vertical import vertical_dim
 from ituatmos.standards import gjb1655
 
 
@@ -58,7 +60,7 @@ def refractivity_profile(
 
     measured = treat_suspect(measured, suspect)
     inputs = measured_inputs(measured, model)
-    on_surface = measured.sizes[jobs.vertical_dim(measured)] == 1
+    on_surface = measured.sizes[vertical_dim(measured)] == 1
     if not on_surface:
         check_choice("the model that continues a measured profile", model, ("exponential", "piecewise"))
     inputs["heights"] = target = jobs.argument_input(heights, inputs)
@@ -66,8 +68,8 @@ def refractivity_profile(
     outputs = {"refractivity": Output(target.core), "origin": Output(target.core, np.int8)}
     data = jobs.run(Job(kernel, inputs, outputs, CACHE_BLOCK // max(heights.size, 1)))
     data["origin"].attrs["long_name"] = "origin of refractivity"
-    coords = arguments.own_coords(measured.drop_dims(jobs.vertical_dim(measured)), altitude) | {"altitude": heights}
-    return jobs.result_dataset(measured, data, coords).assign_attrs(attrs)
+    coords = arguments.own_coords(measured.drop_dims(vertical_dim(measured)), altitude) | {"altitude": heights}
+    return result_dataset(measured, data, coords).assign_attrs(attrs)
 
 
 def _mean_surface(surface_altitude: Numbers, model: str, region: Region) -> xr.Dataset:

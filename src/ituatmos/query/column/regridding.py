@@ -8,18 +8,20 @@ import xarray as xr
 from ituatmos.core import schema
 from ituatmos.core.arguments import Labelled
 from ituatmos.core.schema import ORIGINS, STATE
-from ituatmos.core.slabs import CACHE_BLOCK
-from ituatmos.query.column import jobs
+from ituatmos.engine import jobs
+from ituatmos.engine.jobs import Arrays, Job, Output
+from ituatmos.engine.slabs import CACHE_BLOCK
 from ituatmos.query.column.column_inputs import column_inputs
 from ituatmos.query.column.continuation import Columns, Continuation
-from ituatmos.query.column.jobs import Arrays, Job, Output
 from ituatmos.query.column.repair import treat_suspect
+from ituatmos.query.column.results import result_dataset
+from ituatmos.query.column.vertical import vertical_dim
 
 
 def to_altitude(dataset: xr.Dataset, altitude: Labelled, options: Continuation) -> xr.Dataset:
     dataset = treat_suspect(dataset, options.suspect)
     inputs = column_inputs(dataset)
-    vertical = jobs.vertical_dim(dataset)
+    vertical = vertical_dim(dataset)
     heights = altitude.values["altitude"]
     brought = altitude.coords(dataset, replaced=[vertical])
     inputs["heights"] = target = jobs.argument_input(heights, inputs)
@@ -35,7 +37,7 @@ def to_altitude(dataset: xr.Dataset, altitude: Labelled, options: Continuation) 
         overall = overall.where(overall < np.inf)
         coords["lowest_altitude_overall"] = schema.variable("lowest_altitude_overall", overall.dims, overall.data)
     kept = {name: array.variable for name, array in dataset.data_vars.items() if vertical not in array.dims}
-    result = jobs.result_dataset(dataset, kept | data, coords)
+    result = result_dataset(dataset, kept | data, coords)
     return result.assign_attrs(options.attributes(dataset))
 
 
@@ -53,7 +55,7 @@ def _at_heights(arrays: Arrays, options: Continuation) -> Arrays:
 def lowest_level(dataset: xr.Dataset) -> xr.DataArray:
     """The altitude of each column's lowest level."""
     job = Job(_base, column_inputs(dataset), {"start": Output()})
-    return jobs.result_dataset(dataset, jobs.run(job))["start"]
+    return result_dataset(dataset, jobs.run(job))["start"]
 
 
 def _base(arrays: Arrays) -> Arrays:

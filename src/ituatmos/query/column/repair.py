@@ -11,8 +11,9 @@ from ituatmos.core.checks import check_choice
 from ituatmos.core.errors import warn
 from ituatmos.core.schema import STATE, Quality
 from ituatmos.core.types import Floats, Suspect
-from ituatmos.query.column import jobs
-from ituatmos.query.column.jobs import LEVEL, Arrays, Input, Job, Output
+from ituatmos.engine import jobs
+from ituatmos.engine.jobs import Arrays, Input, Job, Output
+from ituatmos.query.column.vertical import LEVEL, level_inputs, vertical_dim
 from ituatmos.standards import p453
 from ituatmos.standards.p835 import ascent_share as fillers
 
@@ -42,7 +43,7 @@ def treat_suspect(dataset: xr.Dataset, suspect: Suspect) -> xr.Dataset:
     dataset = _with_true_flags(dataset)
     if suspect == "mask":
         trusted = ~schema.flagged(dataset, Quality.NOT_HYDROSTATIC)
-        vertical = jobs.vertical_dim(dataset)
+        vertical = vertical_dim(dataset)
         measured = {name: a.variable for name, a in dataset.items() if a.dtype.kind == "f" and vertical in a.dims}
         return dataset.assign({name: _like(values, values.where(trusted)) for name, values in measured.items()})
     return _repaired(dataset) if suspect == "repair" and is_repairable(dataset) else dataset
@@ -69,7 +70,7 @@ def _like(original: xr.Variable, values: xr.Variable) -> xr.Variable:
 
 
 def _on_levels(dataset: xr.Dataset, job: Job) -> dict[str, xr.Variable]:
-    found, vertical = jobs.run(job), jobs.vertical_dim(dataset)
+    found, vertical = jobs.run(job), vertical_dim(dataset)
     for variable in found.values():
         variable.dims = (*variable.dims[:-1], vertical)
     return {
@@ -91,7 +92,7 @@ def _with_true_flags(dataset: xr.Dataset) -> xr.Dataset:
     """The mean of flags is no flag: that of 16 and 0 would read as 8. So floats are found again from the air."""
     if not has_quality(dataset) or dataset.variables["quality"].dtype.kind != "f":
         return dataset
-    inputs = jobs.level_inputs(dataset, ("pressure", "temperature"))
+    inputs = level_inputs(dataset, ("pressure", "temperature"))
     job = Job(functools.partial(_bottom_up, _flags), inputs, {"quality": Output((LEVEL,), np.int8)}, _COLUMNS_PER_BLOCK)
     flags = _on_levels(dataset, job)["quality"]
     return dataset.assign(quality=schema.variable("quality", flags.dims, flags.data))
@@ -106,7 +107,7 @@ def _flags(arrays: Arrays) -> Arrays:
 
 def _repaired(dataset: xr.Dataset) -> xr.Dataset:
     names = (*STATE, *(name for name in ("relative_humidity", "quality") if name in dataset.variables))
-    inputs = jobs.level_inputs(dataset, names + ("ascent_share",) * ("ascent_share" in dataset.variables))
+    inputs = level_inputs(dataset, names + ("ascent_share",) * ("ascent_share" in dataset.variables))
     if "lat" in dataset.variables:
         inputs["lat"] = Input(dataset.variables["lat"].to_base_variable())
     if "relative_humidity" not in names and not {"month", "hour"} <= dataset.variables.keys():

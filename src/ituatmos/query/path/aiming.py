@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ituatmos.core.threads import stop_if_abandoned
 from ituatmos.core.types import Floats, Indices, Mask
-from ituatmos.query.column.air_in_layers import Air, Paths
+from ituatmos.engine.threads import stop_if_abandoned
+from ituatmos.query.path.air_in_layers import Air, Paths
 from ituatmos.query.path.descent import descend
 from ituatmos.standards.p676 import rays
 

@@ -3,11 +3,11 @@
 import numpy as np
 
 from ituatmos.core.checks import within
-from ituatmos.core.slabs import blocks
-from ituatmos.core.threads import stop_if_abandoned
 from ituatmos.core.types import Floats
-from ituatmos.query.column.air_in_layers import Air
-from ituatmos.query.column.jobs import Arrays
+from ituatmos.engine.jobs import Arrays
+from ituatmos.engine.slabs import blocks
+from ituatmos.engine.threads import stop_if_abandoned
+from ituatmos.query.path.air_in_layers import Air
 from ituatmos.standards.p676 import brightness, line_sums, rays
 from ituatmos.standards.p676.layers import TOP
 

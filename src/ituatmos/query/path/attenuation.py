@@ -8,11 +8,12 @@ import xarray as xr
 
 from ituatmos.atmospheres.reference import describe_model
 from ituatmos.core.arguments import Labelled
-from ituatmos.query.column import jobs
+from ituatmos.engine import jobs
+from ituatmos.engine.jobs import Input, Job, Output
 from ituatmos.query.column.column_inputs import column_inputs
 from ituatmos.query.column.continuation import Continuation
-from ituatmos.query.column.jobs import Input, Job, Output
 from ituatmos.query.column.repair import treat_suspect
+from ituatmos.query.column.results import result_dataset
 from ituatmos.query.path.along_rays import FREQUENCIES_PER_BLOCK
 from ituatmos.query.path.tracing import LOSSES, LOWEST_FAST_ELEVATION, SKY, Tracing, trace_block
 from ituatmos.standards.p676.layers import TOP
@@ -55,5 +56,5 @@ def trace(atmosphere: xr.Dataset | str, link: Labelled, options: Continuation, h
     if dataset is None:
         result = xr.Dataset(data, coords, describe_model(str(model), options.edition))
     else:
-        result = jobs.result_dataset(dataset, data, coords).assign_attrs(options.attributes(dataset))
+        result = result_dataset(dataset, data, coords).assign_attrs(options.attributes(dataset))
     return result.assign_attrs(title="Gaseous attenuation on a slant path", p676_edition=13, method=how.method)

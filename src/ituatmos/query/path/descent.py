@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ituatmos.core.types import Floats, Indices, Mask
-from ituatmos.query.column.air_in_layers import Air, Paths
+from ituatmos.query.path.air_in_layers import Air, Paths
 from ituatmos.standards.p453.refractivity import refractivity_of_air
 from ituatmos.standards.p676 import rays
 from ituatmos.standards.p676.layers import TOP, Layers

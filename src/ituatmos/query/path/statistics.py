@@ -11,7 +11,7 @@ from ituatmos.core import schema
 from ituatmos.core.arguments import Labelled
 from ituatmos.core.errors import warn
 from ituatmos.core.types import ExceedanceMethod, Floats
-from ituatmos.query.column.jobs import Arrays
+from ituatmos.engine.jobs import Arrays
 from ituatmos.query.path.tracing import LOSSES
 from ituatmos.query.place.absent_maps import require_variables
 from ituatmos.query.place.at import at

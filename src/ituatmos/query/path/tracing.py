@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ituatmos.core.slabs import blocks
 from ituatmos.core.types import Floats, Mask, PathMethod
-from ituatmos.query.column import jobs
-from ituatmos.query.column.air_in_layers import Paths
+from ituatmos.engine import jobs
+from ituatmos.engine.jobs import Arrays
+from ituatmos.engine.slabs import blocks
 from ituatmos.query.column.continuation import Columns, Continuation, ModelColumns
-from ituatmos.query.column.jobs import Arrays
 from ituatmos.query.path.aiming import aim
+from ituatmos.query.path.air_in_layers import Paths
 from ituatmos.query.path.along_rays import sums_along
 from ituatmos.query.path.descent import descend
 from ituatmos.standards.p676 import brightness

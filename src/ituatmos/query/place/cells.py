@@ -8,8 +8,8 @@ from typing import Any, TypeAlias
 import numpy as np
 import xarray as xr
 
-from ituatmos.core.slabs import CACHE_BLOCK, blocks
 from ituatmos.core.types import Floats, Indices
+from ituatmos.engine.slabs import CACHE_BLOCK, blocks
 from ituatmos.query.place.sampling import Lookup, by_position, combinations, narrowed
 
 _POINT = "_point"

@@ -11,9 +11,9 @@ from numpy.lib.stride_tricks import as_strided
 
 from ituatmos.core.checks import as_floats
 from ituatmos.core.schema import Origin, Quality
-from ituatmos.core.slabs import CACHE_BLOCK, blocks
-from ituatmos.core.threads import in_threads, usable_cores
 from ituatmos.core.types import Indices
+from ituatmos.engine.slabs import CACHE_BLOCK, blocks
+from ituatmos.engine.threads import in_threads, usable_cores
 from ituatmos.query.place.axes import Axis, Bracket
 
 _SMALL_TABLE_BYTES = 2**25

@@ -8,9 +8,9 @@ import xarray as xr
 from ituatmos.core import schema
 from ituatmos.core.checks import as_floats, latitudes
 from ituatmos.core.errors import warn
-from ituatmos.core.slabs import blocks
 from ituatmos.core.station_codes import station_code
 from ituatmos.core.types import Floats, Indices
+from ituatmos.engine.slabs import blocks
 from ituatmos.query.place.request import Request
 from ituatmos.standards.p676.rays import EARTH_RADIUS
 

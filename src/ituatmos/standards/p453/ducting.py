@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ituatmos.core.slabs import blocks
 from ituatmos.core.types import Floats
+from ituatmos.engine.slabs import blocks
 
 
 def find_ducts(height: Floats, modified: Floats) -> dict[str, Floats]:

@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from ituatmos.core.slabs import blocks
-from ituatmos.core.threads import stop_if_abandoned
 from ituatmos.core.types import Floats
+from ituatmos.engine.slabs import blocks
+from ituatmos.engine.threads import stop_if_abandoned
 from ituatmos.standards.p676.line_tables import OXYGEN, WATER_VAPOUR
 
 _POINTS_PER_BLOCK = 6000

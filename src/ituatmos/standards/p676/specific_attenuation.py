@@ -10,9 +10,9 @@ import numpy as np
 
 from ituatmos.core.checks import hectopascals, kelvin, within
 from ituatmos.core.elementwise import elementwise
-from ituatmos.core.slabs import blocks
-from ituatmos.core.threads import in_threads
 from ituatmos.core.types import Floats, Numbers
+from ituatmos.engine.slabs import blocks
+from ituatmos.engine.threads import in_threads
 from ituatmos.standards.p453 import vapour_pressure_from_vapour_density
 from ituatmos.standards.p676 import line_sums
 

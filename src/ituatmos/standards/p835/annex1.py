@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from ituatmos.core.checks import as_floats, check_choice, kilometres, latitudes, months
-from ituatmos.core.slabs import blocks
 from ituatmos.core.types import Floats, Indices, Model, Season
+from ituatmos.engine.slabs import blocks
 from ituatmos.standards.iso2533 import us1976
 from ituatmos.standards.p835 import seasonal_profiles
 

@@ -10,15 +10,11 @@ import numpy as np
 import xarray as xr
 
 from ituatmos.core import schema
-from ituatmos.core.arguments import with_stacked_indexes
 from ituatmos.core.errors import warn
 from ituatmos.core.progress import progress_bar
-from ituatmos.core.slabs import blocks, slabs
-from ituatmos.core.threads import in_threads
-from ituatmos.core.units import check_units
-from ituatmos.query.column.heap import reusing_memory
+from ituatmos.engine.slabs import blocks, slabs
+from ituatmos.engine.threads import in_threads
 
-LEVEL = "_level"
 CAUTIONS = "_cautions"
 _VALUES_PER_READ = 2**20
 
@@ -51,47 +47,10 @@ class Job:
     """Threads. None is one for each usable core."""
 
 
-def vertical_dim(dataset: xr.Dataset) -> str:
-    for dim in ("level", "altitude"):
-        if dim in dataset.dims and "altitude" in dataset.variables:
-            return dim
-    raise ValueError(
-        "this needs profiles: a dataset with altitude along a level or altitude dimension. "
-        f"This one has {', '.join(map(str, dataset.data_vars)) or 'no variables'}"
-    )
-
-
-def level_inputs(dataset: xr.Dataset, names: tuple[str, ...]) -> dict[str, Input]:
-    """Variables along the vertical, which is renamed so that a result may have an `altitude` of its own."""
-    vertical, inputs = vertical_dim(dataset), {}
-    check_units(dataset, (*names, "altitude", "surface_altitude"))
-    for name in (*names, "altitude"):
-        if name not in dataset.variables or vertical not in dataset.variables[name].dims:
-            raise ValueError(f"this needs {name} along {vertical}, which the dataset lacks")
-        variable = dataset.variables[name].to_base_variable()
-        variable.dims = tuple(LEVEL if dim == vertical else dim for dim in variable.dims)
-        inputs[name] = Input(variable, (LEVEL,))
-    return inputs
-
-
 def argument_input(variable: xr.Variable, inputs: Mapping[str, Input]) -> Input:
     """An argument's dimensions pair with the columns' where they share a name, and are new otherwise."""
     shared = {dim for each in inputs.values() for dim in each.variable.dims}
     return Input(variable.to_base_variable(), tuple(dim for dim in variable.dims if dim not in shared))
-
-
-def result_dataset(dataset: xr.Dataset, data: Mapping[Any, xr.Variable], coords: Any = None) -> xr.Dataset:
-    """Per-column results, with the coordinates and attributes that still apply to them."""
-    vertical = vertical_dim(dataset)
-    kept = {name: coord.variable for name, coord in dataset.coords.items() if vertical not in coord.dims}
-    kept = {name: coord for name, coord in kept.items() if name not in schema.LOWEST_ALTITUDES}
-    if "not_hydrostatic" in dataset.variables.get("quality", dataset).attrs.get("flag_meanings", ""):
-        doubted = schema.flagged(dataset, schema.Quality.NOT_HYDROSTATIC)
-        lowest = dataset.variables["altitude"].where(doubted).fillna(np.inf).min(vertical, skipna=False)
-        kept["suspect_above"] = schema.variable("suspect_above", lowest.dims, lowest.where(lowest < np.inf).data)
-    kept |= coords or {}
-    result = xr.Dataset(data, {name: coord for name, coord in kept.items() if name not in data}, dataset.attrs)
-    return with_stacked_indexes(result, dataset)
 
 
 def run(job: Job, progress: bool = False) -> dict[str, xr.Variable]:
@@ -156,8 +115,7 @@ class _Runner:
         arrays = dict(zip(self.core_ranks, map(np.asarray, chunks), strict=True))
         shape = np.broadcast_shapes(*(a.shape[: a.ndim - self.core_ranks[name]] for name, a in arrays.items()))
         results = self.allocate(shape)
-        with reusing_memory():
-            _warn_of(self.fill(arrays, shape, results))
+        _warn_of(self.fill(arrays, shape, results))
         return tuple(results.values()) if len(results) > 1 else next(iter(results.values()))
 
 

@@ -6,12 +6,13 @@ import numpy as np
 import xarray as xr
 
 from ituatmos.core.arguments import Labelled
-from ituatmos.query.column import jobs
-from ituatmos.query.column.air_in_layers import Paths
+from ituatmos.engine import jobs
+from ituatmos.engine.jobs import Arrays, Input, Job, Output
 from ituatmos.query.column.column_inputs import column_inputs
 from ituatmos.query.column.continuation import Columns, Continuation
-from ituatmos.query.column.jobs import Arrays, Input, Job, Output
 from ituatmos.query.column.repair import treat_suspect
+from ituatmos.query.column.results import result_dataset
+from ituatmos.query.path.air_in_layers import Paths
 from ituatmos.standards.iso2533 import us1976
 from ituatmos.standards.p453.refractivity import refractivity_of_air
 from ituatmos.standards.p835 import annex1
@@ -36,7 +37,7 @@ def integrate(dataset: xr.Dataset, ends: Labelled, options: Continuation) -> xr.
         coords["start"], inputs["start"] = start, Input(start)
     data = jobs.run(Job(functools.partial(_integrals, options=options), inputs, outputs, 512))
     coords |= {"start": data.pop("start")} if start is None else {}
-    return jobs.result_dataset(dataset, data, coords).assign_attrs(options.attributes(dataset))
+    return result_dataset(dataset, data, coords).assign_attrs(options.attributes(dataset))
 
 
 def _integrals(arrays: Arrays, options: Continuation) -> Arrays:

@@ -1,0 +1,25 @@
+"""What a job found for each column, as a Dataset."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ituatmos.core import schema
+from ituatmos.core.arguments import with_stacked_indexes
+from ituatmos.query.column.vertical import vertical_dim
+
+
+def result_dataset(dataset: xr.Dataset, data: Mapping[Any, xr.Variable], coords: Any = None) -> xr.Dataset:
+    """Per-column results, with the coordinates and attributes that still apply to them."""
+    vertical = vertical_dim(dataset)
+    kept = {name: coord.variable for name, coord in dataset.coords.items() if vertical not in coord.dims}
+    kept = {name: coord for name, coord in kept.items() if name not in schema.LOWEST_ALTITUDES}
+    if "not_hydrostatic" in dataset.variables.get("quality", dataset).attrs.get("flag_meanings", ""):
+        doubted = schema.flagged(dataset, schema.Quality.NOT_HYDROSTATIC)
+        lowest = dataset.variables["altitude"].where(doubted).fillna(np.inf).min(vertical, skipna=False)
+        kept["suspect_above"] = schema.variable("suspect_above", lowest.dims, lowest.where(lowest < np.inf).data)
+    kept |= coords or {}
+    result = xr.Dataset(data, {name: coord for name, coord in kept.items() if name not in data}, dataset.attrs)
+    return with_stacked_indexes(result, dataset)
