@@ -1,6 +1,8 @@
 """Units as CF files, people and pint spell them."""
 
+import functools
 import re
+import unicodedata
 from collections.abc import Iterable
 from typing import Any
 
@@ -14,36 +16,74 @@ from ituatmos.core.types import Floats
 _CONVERSIONS: dict[str, dict[str, tuple[float, float]]] = {
     "hPa": {
         "hpa hectopascal mb mbar millibar": (1, 0),
-        "pa pascal": (0.01, 0),
-        "kpa kilopascal": (10, 0),
+        "pa pascal n/m2 nm-2 newton/m2": (0.01, 0),
+        "kpa kilopascal cb cbar centibar": (10, 0),
         "bar": (1000, 0),
+        "atm atmosphere standardatmosphere": (1013.25, 0),
+        "inhg inchhg inchofmercury inchmercury": (33.86389, 0),
+        "mmhg millimeterhg millimeterofmercury torr": (1.333224, 0),
+        "psi psia": (68.94757, 0),
     },
     "K": {
-        "k kelvin degk degreek degreekelvin": (1, 0),
-        "c °c degc degreec celsius degreecelsius": (1, 273.15),
-        "f °f degf degreef fahrenheit degreefahrenheit": (5 / 9, 459.67 * 5 / 9),
+        "k °k kelvin degk degreek degkelvin degreekelvin": (1, 0),
+        "c °c degc degreec celsius degcelsius degreecelsius centigrade degreecentigrade": (1, 273.15),
+        "f °f degf degreef fahrenheit degfahrenheit degreefahrenheit": (5 / 9, 459.67 * 5 / 9),
     },
     "km": {
-        "km kilometer kilometre": (1, 0),
-        "m meter metre gpm geopotentialmeter": (1e-3, 0),
+        "km kilometer gpkm km' km′": (1, 0),
+        "dam decameter dekameter gpdam gpdm geopotentialdecameter": (1e-2, 0),
+        "m meter gpm geopotentialmeter masl mamsl mmsl": (1e-3, 0),
         "ft foot feet": (0.3048e-3, 0),
     },
-    "g m-3": {"gm-3 g/m3 gram/meter3": (1, 0), "kgm-3 kg/m3 kilogram/meter3": (1000, 0)},
-    "kg m-2": {"kgm-2 kg/m2 kilogram/meter2 mm millimeter": (1, 0), "cm centimeter": (10, 0)},
-    "%": {"% percent": (1, 0), "1 dimensionless fraction 0-1": (100, 0)},
+    "g m-3": {"gm-3 g/m3": (1, 0), "kgm-3 kg/m3": (1000, 0)},
+    "kg m-2": {"kgm-2 kg/m2 mm millimeter": (1, 0), "cm centimeter gcm-2 g/cm2": (10, 0)},
+    "%": {"% percent percentage pct %rh": (1, 0), "1 dimensionless fraction 0-1": (100, 0)},
     "kg kg-1": {
-        "kgkg-1 kg/kg 1 dimensionless kilogram/kilogram g/g": (1, 0),
-        "gkg-1 g/kg gram/kilogram": (1e-3, 0),
+        "kgkg-1 kg/kg 1 dimensionless fraction gg-1 g/g": (1, 0),
+        "gkg-1 g/kg": (1e-3, 0),
+        "mgkg-1 mg/kg": (1e-6, 0),
     },
-    "GHz": {"ghz gigahertz": (1, 0), "mhz megahertz": (1e-3, 0), "hz hertz s-1": (1e-9, 0)},
-    "degree": {"° deg degree degreenorth degreeeast degreen degreee": (1, 0), "rad radian": (57.29577951308232, 0)},
+    "GHz": {
+        "thz terahertz": (1e3, 0),
+        "ghz gigahertz": (1, 0),
+        "mhz megahertz": (1e-3, 0),
+        "khz kilohertz": (1e-6, 0),
+        "hz hertz s-1 1/s": (1e-9, 0),
+    },
+    "degree": {
+        "° °n °e deg degn dege degree degreenorth degreeeast degreen degreee": (1, 0),
+        "rad radian": (57.29577951308232, 0),
+    },
 }
+_GEOPOTENTIAL_UNITS = ("gpm", "gpdam", "gpdm", "gpkm", "km'", "km′")
+
+_SAME_MEANING = (
+    (r"[\s_]per[\s_](?!cent)", "/"),
+    (r"[\s_^*.·(){}\[\]]", ""),
+    (r"metre", "meter"),
+    (r"gramme", "gram"),
+    (r"(degree|bar|pascal|meter|radian|kelvin|gram|atmosphere)s", r"\1"),
+    (r"inches", "inch"),
+    (r"kilogram", "kg"),
+    (r"milligram", "mg"),
+    (r"gram", "g"),
+    (r"cubicmeter", "m3"),
+    (r"squaremeter", "m2"),
+    (r"(?<=[g/])meter(?=-?\d)", "m"),
+)
 
 
 def spelling(units: Any) -> str:
-    """Without what makes no difference: case, blanks, the marks of powers, and plurals."""
-    text = re.sub(r"[\s_^*.()]", "", str(units).lower().translate(str.maketrans("²³⁻", "23-")))
-    return re.sub(r"(degree|bar|pascal|meter|metre|radian|kelvin|gram)s", r"\1", text)
+    """Without what makes no difference: case, blanks, the marks of powers, plurals, and words for symbols."""
+    return _spelling(str(units))
+
+
+@functools.lru_cache(maxsize=256)
+def _spelling(units: str) -> str:
+    text = unicodedata.normalize("NFKC", units.replace("º", "°")).lower().replace("−", "-")
+    for pattern, replacement in _SAME_MEANING:
+        text = re.sub(pattern, replacement, text)
+    return text
 
 
 def _conversion(units: Any, ours: str | None) -> tuple[float, float] | None:
@@ -65,7 +105,7 @@ def converted(values: Any, units: Any, ours: str, name: str) -> Floats:
 
 def is_geopotential(attrs: Any) -> bool:
     described = " ".join(str(attrs.get(key, "")) for key in ("standard_name", "long_name", "units")).lower()
-    return "geopotential" in described or str(attrs.get("units")) in ("gpm", "gpkm", "km'", "km′")
+    return "geopotential" in described or spelling(attrs.get("units")) in _GEOPOTENTIAL_UNITS
 
 
 def _differ(name: str, units: Any) -> bool:
