@@ -97,7 +97,7 @@ class Rows:
 
     def _keep_rising(self, name: str, *, strictly: bool) -> None:
         """The measured rows decide. One without a temperature stays only if it fits between them."""
-        values = self[name] * (-1 if name == "pressure" else 1)
+        values = -self[name] if name == "pressure" else self[name]
         known = np.isfinite(values)
         measured = np.flatnonzero(known & self._measured())
         kept = np.zeros(values.size, dtype=bool)

@@ -24,7 +24,8 @@ def _ratio(numerator: Floats, denominator: Floats) -> Floats:
 
 def _slope(x: Floats, y: Floats, weight: Floats | float = 1.0) -> Floats:
     """Of the line through the origin."""
-    return _ratio(_total(weight * x * y), _total(weight * x * x + 0 * y))
+    squares = np.where(np.isfinite(y), weight * x * x, np.nan)
+    return _ratio(_total(weight * x * y), _total(squares))
 
 
 def _refine(rate: Floats, observed: Floats, model: Callable[[Floats], tuple[Floats, Floats]]) -> Floats:
@@ -57,8 +58,9 @@ def decay(rise: Floats, refractivity: Floats, base: Floats) -> Floats:
 
 def free_decay(rise: Floats, refractivity: Floats) -> tuple[Floats, Floats]:
     """Both the base and the c of base · exp(-c · rise)."""
-    rise, refractivity = rise + 0 * refractivity, refractivity + 0 * rise
-    enough = np.isfinite(rise).sum(axis=1, keepdims=True) >= 2
+    known = np.isfinite(rise) & np.isfinite(refractivity)
+    rise, refractivity = np.where(known, rise, np.nan), np.where(known, refractivity, np.nan)
+    enough = known.sum(axis=1, keepdims=True) >= 2
 
     def centred(weight: Floats) -> Floats:
         return rise - _ratio(_total(weight * rise), _total(weight))

@@ -62,12 +62,13 @@ def weights_at(lat: Floats, summer: Floats, edition: int) -> Floats:
     """The share of each of MODELS, on a new last axis. `summer` is 1, 0, or NaN where unknown."""
     distance = np.abs(lat)
     if edition == 6:
-        low, high = 1.0 * (distance < 22), 1.0 * (distance > 45)
+        low, high = np.where(distance < 22, 1.0, 0.0), np.where(distance > 45, 1.0, 0.0)
     else:
         low, high = np.interp(distance, (15, 45), (1, 0)), np.interp(distance, (45, 60), (0, 1))
     summer = np.where(low == 1, 0, summer)
     mid, winter = 1 - low - high, 1 - summer
-    shares = np.broadcast_arrays(0 * distance, low, mid * summer, mid * winter, high * summer, high * winter)
+    worldwide = np.where(np.isnan(distance), np.nan, 0.0)
+    shares = np.broadcast_arrays(worldwide, low, mid * summer, mid * winter, high * summer, high * winter)
     return np.stack(shares, axis=-1)
 
 

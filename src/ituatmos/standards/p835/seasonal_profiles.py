@@ -115,7 +115,7 @@ PROFILES = {
 
 
 def _polynomial(x: Floats | float, coefficients: tuple[float, ...]) -> Floats:
-    total = 0 * np.asarray(x) + coefficients[-1]
+    total = np.full(np.shape(x), coefficients[-1], dtype=np.float64)
     for coefficient in coefficients[-2::-1]:
         total = total * x + coefficient
     return total
@@ -136,7 +136,8 @@ def evaluate(profile: Profile, altitude: Floats) -> tuple[Floats, Floats, Floats
     pressure = _polynomial(np.minimum(altitude, 10), profile.pressure_polynomial) * np.exp(-fall)
 
     exponent = _polynomial(np.minimum(altitude, profile.vapour_top), profile.vapour_exponent)
-    return pressure, temperature, profile.surface_vapour * np.exp(exponent) * (altitude <= profile.vapour_top)
+    density = np.where(altitude > profile.vapour_top, 0.0, profile.surface_vapour * np.exp(exponent))
+    return pressure, temperature, density
 
 
 def joints(profile: Profile) -> list[float]:
