@@ -9,8 +9,9 @@ from ituatmos.core import arguments, schema
 from ituatmos.core.arguments import altitude_argument
 from ituatmos.core.checks import as_floats, hectopascals
 from ituatmos.core.types import Numbers
-from ituatmos.standards import iso2533, p453
+from ituatmos.standards import iso2533
 from ituatmos.standards.iso2533 import us1976
+from ituatmos.standards.p453 import equations
 
 
 def standard_atmosphere(altitude: Numbers, *, vapour_pressure: Numbers = 0) -> xr.Dataset:
@@ -22,9 +23,10 @@ def standard_atmosphere(altitude: Numbers, *, vapour_pressure: Numbers = 0) -> x
     heights = altitude_argument(altitude, -5, 1000)
     z = as_floats(heights.values, "altitude")
     try:
-        vapour = np.broadcast_to(hectopascals(vapour_pressure, "vapour_pressure"), z.shape) + 0 * z
+        vapour = np.broadcast_to(hectopascals(vapour_pressure, "vapour_pressure"), z.shape)
     except ValueError as error:
         raise ValueError(f"vapour_pressure must be one value in hPa, or one per height: {error}") from None
+    vapour = np.where(np.isnan(z), np.nan, vapour)
     pressure, temperature = iso2533.pressure_from_altitude(z), iso2533.temperature_from_altitude(z)
     mass, gravity = iso2533.molar_mass_from_altitude(z), iso2533.gravity_from_altitude(z)
     density = iso2533.density_from_pressure(pressure, temperature, mass)
@@ -36,7 +38,7 @@ def standard_atmosphere(altitude: Numbers, *, vapour_pressure: Numbers = 0) -> x
         "density": density,
         "dry_pressure": pressure,
         "vapour_pressure": vapour,
-        "vapour_density": p453.vapour_density_from_vapour_pressure(vapour, temperature),
+        "vapour_density": equations.vapour_density(vapour, temperature),
         "temperature_ratio": temperature / 288.15,
         "pressure_ratio": pressure / 1013.25,
         "density_ratio": density / iso2533.density_from_pressure(1013.25, 288.15),

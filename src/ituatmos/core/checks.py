@@ -7,10 +7,20 @@ import xarray as xr
 
 from ituatmos.core.types import Floats
 
+_HOTTEST_AIR = 400
+_THERMOSPHERE_PRESSURE = 1e-4
+"""hPa. The standard atmosphere passes 400 K at 124 km, where it has 2e-5 hPa."""
+_THERMOSPHERE_VAPOUR = 1e-8
+"""hPa or g/m³."""
+
 
 def as_floats(values: Any, name: str) -> Floats:
+    if type(values) is np.ndarray and values.dtype == np.float64:
+        return values
     if not isinstance(values, xr.DataArray) and (hasattr(values, "unit") or hasattr(values, "magnitude")):
         raise ValueError(f"{name} carries a unit, which would be ignored; pass plain numbers")
+    if isinstance(values, list | tuple) and values and (hasattr(values[0], "unit") or hasattr(values[0], "magnitude")):
+        raise ValueError(f"{name} is a list of quantities, whose units would be ignored; make it one quantity")
     if isinstance(values, np.ma.MaskedArray):
         values = np.ma.filled(values.astype(np.float64), np.nan)
     try:
@@ -44,9 +54,37 @@ def kelvin(values: Any, name: str = "temperature") -> Floats:
     return within(values, name, 100, np.inf, "K", ", which looks like °C: add 273.15")
 
 
+def air_temperature(
+    values: Any, name: str = "temperature", *, pressure: Floats | None = None, vapour: Floats | None = None
+) -> Floats:
+    """Kelvin, and no hotter than weather, except where `pressure`, or else `vapour`, is that of the thermosphere."""
+    array = as_floats(values, name)
+    least, greatest = extremes(array)
+    if least < 100:
+        kelvin(array, name)
+    if greatest > _HOTTEST_AIR:
+        too_hot = array > _HOTTEST_AIR
+        if pressure is not None:
+            too_hot = too_hot & (pressure > _THERMOSPHERE_PRESSURE)
+        elif vapour is not None:
+            too_hot = too_hot & (vapour > _THERMOSPHERE_VAPOUR)
+        if too_hot.any():
+            found = np.broadcast_to(array, too_hot.shape)[too_hot].max()
+            raise ValueError(
+                f"{name} must be from 100 to {_HOTTEST_AIR} K; got {found:.10g}, "
+                "which may be a pressure: check the order of the arguments"
+            )
+    return array
+
+
 def hectopascals(values: Any, name: str = "pressure") -> Floats:
-    array = within(values, name, 0, np.inf, "hPa")
-    return within(array, name, 0, 2000, "hPa", ", which looks like Pa: divide by 100")
+    array = as_floats(values, name)
+    least, greatest = extremes(array)
+    if least < 0:
+        within(array, name, 0, np.inf, "hPa")
+    if greatest > 2000:
+        within(array, name, 0, 2000, "hPa", ", which looks like Pa: divide by 100")
+    return array
 
 
 def kilometres(values: Any, low: float, high: float, name: str = "altitude", if_too_high: str = "") -> Floats:

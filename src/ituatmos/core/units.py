@@ -1,5 +1,6 @@
 """Units as CF files, people and pint spell them."""
 
+import contextlib
 import functools
 import re
 import unicodedata
@@ -55,6 +56,20 @@ _CONVERSIONS: dict[str, dict[str, tuple[float, float]]] = {
         "rad radian": (57.29577951308232, 0),
     },
 }
+#  Units that only the formulas' arguments are converted to. Refractivity counts N-units even when called a pure number.
+_OF_FORMULAS: dict[str, dict[str, tuple[float, float]]] = {
+    "1e-6": {"1e-6 1e-06 10-6 n n-unit n-units nunit nunits m-units ppm 1 dimensionless": (1, 0)},
+    "1e-6 km-1": {
+        "1e-6km-1 1e-6/km n/km nkm-1 n-units/km nunits/km n-unitskm-1 ppm/km ppm/kilometer": (1, 0),
+        "km-1 1/km /km 1/kilometer": (1, 0),
+        "1e-6 n-units": (1, 0),  # A difference of refractivities keeps their attribute.
+        "1e-6m-1 n/m n-units/m nunits/m ppm/m ppm/meter m-1 1/m /m 1/meter": (1000, 0),
+    },
+    "km-1": {"km-1 1/km /km": (1, 0), "m-1 1/m /m": (1000, 0)},
+    "m s-2": {"ms-2 m/s2 meter/second2": (1, 0), "cms-2 cm/s2 gal": (0.01, 0)},
+    "kg kmol-1": {"kgkmol-1 kg/kmol gmol-1 g/mol": (1, 0), "kgmol-1 kg/mol": (1000, 0)},
+    "1": {"1 dimensionless - month": (1, 0)},
+}
 _GEOPOTENTIAL_UNITS = ("gpm", "gpdam", "gpdm", "gpkm", "km'", "km′")
 
 _SAME_MEANING = (
@@ -87,7 +102,7 @@ def _spelling(units: str) -> str:
 
 
 def _conversion(units: Any, ours: str | None) -> tuple[float, float] | None:
-    known = _CONVERSIONS.get(str(ours), {})
+    known = _CONVERSIONS.get(str(ours)) or _OF_FORMULAS.get(str(ours), {})
     return next((rule for names, rule in known.items() if spelling(units) in names.split()), None)
 
 
@@ -137,6 +152,43 @@ def doubt_units(name: str, given: xr.DataArray) -> None:
     ours, units = QUANTITIES[name].units, given.attrs.get("units")
     if ours in _CONVERSIONS and _differ(name, units):
         warn(f"{name} is taken to be in {ours}, though its units attribute says {units!r}.")
+
+
+def attribute(given: Any) -> str:
+    """What a DataArray, a Series or a netCDF4 variable says its units are; empty if it does not say."""
+    attrs = getattr(given, "attrs", None)
+    stated = getattr(given, "units", None) if attrs is None else attrs.get("units")
+    return "" if spelling(stated) in ("none", "unknown") else str(stated).strip()
+
+
+def is_ours(units: str, ours: str, name: str) -> bool:
+    """Whether the variable `name`, in `units`, needs nothing done to be in `ours`."""
+    if spelling(units) in (spelling(ours), spelling(QUANTITIES[name].label)):
+        return True
+    return _conversion(units, ours) == (1, 0) and not (name == "altitude" and is_geopotential({"units": units}))
+
+
+def _inner(given: Any) -> Any:
+    return given.data if isinstance(given, xr.DataArray | xr.Variable) else given
+
+
+def holds_quantity(given: Any) -> bool:
+    """Whether it is a pint or astropy quantity, also inside a DataArray."""
+    inner = _inner(given)
+    return hasattr(inner, "magnitude") or (hasattr(inner, "unit") and hasattr(inner, "value"))
+
+
+def quantity_in(given: Any, ours: str, name: str) -> Any:
+    """The bare numbers of a quantity in `ours`. A DataArray keeps its labels, and stays lazy."""
+    quantity = _inner(given)
+    numbers = None
+    if not ours.startswith("1e-6"):
+        # Its own package knows more units than our tables, but not °C as astropy has it, nor mm of water.
+        with contextlib.suppress(TypeError, ValueError, AttributeError):
+            numbers = magnitude(quantity.to(re.sub(r"(?<=[A-Za-z])(-?\d)", r"**\1", ours)))
+    if numbers is None:
+        numbers = in_our_units(magnitude(quantity), quantity, ours, name)
+    return given.copy(deep=False, data=numbers) if isinstance(given, xr.DataArray) else numbers
 
 
 def magnitude(given: Any) -> Any:

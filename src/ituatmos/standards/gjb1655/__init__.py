@@ -5,6 +5,7 @@ A parameter left out takes the mean that the standard gives for `region`, "globa
 The reference profiles of §7 are `p835` with `edition=7`.
 """
 
+from ituatmos.standards.gjb1655.hopfield import hopfield_dry_top_from_temperature, refractivity_from_hopfield_model
 from ituatmos.standards.gjb1655.humidity import (
     saturation_pressure_from_temperature,
     vapour_pressure_from_dewpoint,
@@ -13,9 +14,7 @@ from ituatmos.standards.gjb1655.humidity import (
 from ituatmos.standards.gjb1655.hypsometry import gravity_from_latitude, thickness_from_pressure
 from ituatmos.standards.gjb1655.refractivity_models import (
     REGIONS,
-    hopfield_dry_top_from_temperature,
     refractivity_from_exponential_model,
-    refractivity_from_hopfield_model,
     refractivity_from_linear_model,
     refractivity_from_piecewise_model,
     sea_level_refractivity_from_surface,

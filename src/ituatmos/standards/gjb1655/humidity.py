@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ituatmos.core.checks import hectopascals, kelvin, within
+from ituatmos.core.checks import air_temperature, hectopascals, within
 from ituatmos.core.elementwise import elementwise
 from ituatmos.core.types import Floats, Numbers, Phase
 from ituatmos.standards.p453 import saturation
@@ -17,9 +17,11 @@ def vapour_pressure_from_dewpoint(
     dewpoint: Numbers, temperature: Numbers, pressure: Numbers, *, phase: Phase = "auto"
 ) -> Floats:
     """Vapour pressure (hPa), equation 7. As Table 1 notes, "auto" takes ice where the air is below 0 °C."""
-    temperature = kelvin(temperature)
-    factor = saturation.enhancement_factor(temperature, hectopascals(pressure), phase, _ENHANCEMENT)
-    return factor * saturation.pure_saturation_pressure(kelvin(dewpoint, "dewpoint"), phase, temperature)
+    pressure = hectopascals(pressure)
+    temperature = air_temperature(temperature, pressure=pressure)
+    dewpoint = air_temperature(dewpoint, "dewpoint", pressure=pressure)
+    factor = saturation.enhancement_factor(temperature, pressure, phase, _ENHANCEMENT)
+    return factor * saturation.pure_saturation_pressure(dewpoint, phase, temperature)
 
 
 @elementwise

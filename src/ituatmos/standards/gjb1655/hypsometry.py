@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ituatmos.core.checks import hectopascals, kelvin, kilometres, latitudes
+from ituatmos.core.checks import air_temperature, hectopascals, kilometres, latitudes
 from ituatmos.core.elementwise import elementwise
 from ituatmos.core.types import Floats, Numbers
 
@@ -30,4 +30,4 @@ def thickness_from_pressure(
     lower, upper = hectopascals(lower_pressure), hectopascals(upper_pressure)
     moisture = 1 + 0.378 * hectopascals(vapour_pressure, "vapour_pressure") / ((lower + upper) / 2)
     gravity = gravity_from_latitude(lat, surface_altitude)
-    return 0.287054 / gravity * kelvin(temperature) * moisture * np.log(lower / upper)
+    return 0.287054 / gravity * air_temperature(temperature, pressure=upper) * moisture * np.log(lower / upper)

@@ -1,4 +1,4 @@
-"""The standard's four models of refractivity against height, and their mean parameters."""
+"""The linear, exponential and piecewise models of refractivity against height, and their mean parameters."""
 
 from __future__ import annotations
 
@@ -7,10 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ituatmos.core.checks import as_floats, check_choice, kelvin, kilometres
+from ituatmos.core.checks import as_floats, check_choice, kilometres
 from ituatmos.core.elementwise import elementwise
 from ituatmos.core.types import Floats, Numbers, Region
-from ituatmos.standards.p453 import saturation
 
 
 class _Means(NamedTuple):
@@ -35,7 +34,7 @@ def _parameter(value: Numbers | None, region: Region, name: str) -> Floats:
     return as_floats(getattr(REGIONS[region], name) if value is None else value, name)
 
 
-def _heights(altitude: Numbers, base_altitude: Numbers) -> tuple[Floats, Floats]:
+def heights_and_base(altitude: Numbers, base_altitude: Numbers) -> tuple[Floats, Floats]:
     """Both as floats, with NaN for a height under the ground."""
     altitude, base = kilometres(altitude, -0.5, 60), kilometres(base_altitude, -0.5, 8, "base_altitude")
     return np.where(altitude >= base, altitude, np.nan), base
@@ -51,7 +50,7 @@ def refractivity_from_linear_model(
     region: Region = "global",
 ) -> Floats:
     """Equation 11, meant for the lowest kilometre. NaN where the line has fallen below 0."""
-    altitude, base = _heights(altitude, base_altitude)
+    altitude, base = heights_and_base(altitude, base_altitude)
     fall = _parameter(lapse, region, "lapse") * (altitude - base)
     refractivity = as_floats(surface_refractivity, "surface_refractivity") - fall
     return np.where(refractivity >= 0, refractivity, np.nan)
@@ -67,7 +66,7 @@ def refractivity_from_exponential_model(
     region: Region = "global",
 ) -> Floats:
     """Equation 12, with `decay` per km."""
-    altitude, base = _heights(altitude, base_altitude)
+    altitude, base = heights_and_base(altitude, base_altitude)
     fall = np.exp(-_parameter(decay, region, "decay") * (altitude - base))
     return as_floats(surface_refractivity, "surface_refractivity") * fall
 
@@ -102,7 +101,7 @@ def refractivity_from_piecewise_model(
 
     Equation 14 makes the global model continuous. China's means are independent, so it steps at 9 km.
     """
-    altitude, base = _heights(altitude, base_altitude)
+    altitude, base = heights_and_base(altitude, base_altitude)
     lowest = refractivity_from_linear_model(
         np.minimum(altitude, base + 1), surface_refractivity, base, lapse=lapse, region=region
     )
@@ -113,29 +112,3 @@ def refractivity_from_piecewise_model(
     middle = lowest * np.exp(-_parameter(middle_decay, region, "middle_decay") * rise)
     upper = at_9km * np.exp(-_parameter(upper_decay, region, "upper_decay") * (altitude - 9))
     return np.where((altitude > 9) & ~np.isnan(lowest), upper, middle)
-
-
-@elementwise
-def hopfield_dry_top_from_temperature(surface_temperature: Numbers) -> Floats:
-    """The altitude (km) at which Hopfield's dry term vanishes, equation 16."""
-    return 40.136 + 0.14872 * (kelvin(surface_temperature) - saturation.ZERO_CELSIUS)
-
-
-@elementwise
-def refractivity_from_hopfield_model(
-    altitude: Numbers,
-    surface_dry_refractivity: Numbers,
-    surface_wet_refractivity: Numbers,
-    base_altitude: Numbers = 0.0,
-    *,
-    dry_top: Numbers,
-    wet_top: Numbers = 11.0,
-) -> Floats:
-    """Equation 15. The dry term is 77.6 P/T with the total pressure, and the wet term is the rest."""
-    altitude, base = _heights(altitude, base_altitude)
-
-    def term(surface: Numbers, top: Numbers) -> Floats:
-        top = as_floats(top, "dry_top and wet_top")
-        return as_floats(surface, "surface refractivity") * (np.maximum(top - altitude, 0) / (top - base)) ** 4
-
-    return term(surface_dry_refractivity, dry_top) + term(surface_wet_refractivity, wet_top)

@@ -9,13 +9,15 @@ from ituatmos.standards.iso2533.air_properties import (
     dynamic_viscosity_from_temperature,
     mean_free_path_from_pressure,
     mean_particle_speed_from_temperature,
-    molar_mass_from_altitude,
     number_density_from_pressure,
-    pressure_from_altitude,
     scale_height_from_temperature,
     speed_of_sound_from_temperature,
-    temperature_from_altitude,
     thermal_conductivity_from_temperature,
+)
+from ituatmos.standards.iso2533.by_altitude import (
+    molar_mass_from_altitude,
+    pressure_from_altitude,
+    temperature_from_altitude,
 )
 from ituatmos.standards.iso2533.us1976 import (
     altitude_from_geopotential_height,

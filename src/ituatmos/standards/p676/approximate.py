@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ituatmos.core.checks import as_floats, hectopascals, kelvin, within
+from ituatmos.core.checks import air_temperature, as_floats, hectopascals, within
 from ituatmos.core.elementwise import elementwise
 from ituatmos.core.types import Floats, Numbers
 
@@ -37,7 +37,9 @@ def oxygen_equivalent_height_from_surface(
     d_o: Numbers,
 ) -> Floats:
     """h_o (km). g/m³, K and total hPa."""
-    return _linear(a_o, (b_o, kelvin(temperature)), (c_o, hectopascals(pressure)), (d_o, _density(vapour_density)))
+    return _linear(
+        a_o, (b_o, air_temperature(temperature)), (c_o, hectopascals(pressure)), (d_o, _density(vapour_density))
+    )
 
 
 @elementwise
@@ -59,7 +61,9 @@ def vapour_mass_absorption_from_surface(
     d_V: Numbers,
 ) -> Floats:
     """K_V: dB at the zenith for each kg/m² of integrated water vapour. g/m³, K and total hPa."""
-    return _linear(a_V, (b_V, _density(vapour_density)), (c_V, kelvin(temperature)), (d_V, hectopascals(pressure)))
+    return _linear(
+        a_V, (b_V, _density(vapour_density)), (c_V, air_temperature(temperature)), (d_V, hectopascals(pressure))
+    )
 
 
 @elementwise

@@ -8,12 +8,12 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ituatmos.core.checks import hectopascals, kelvin, within
+from ituatmos.core.checks import air_temperature, hectopascals, within
 from ituatmos.core.elementwise import elementwise
 from ituatmos.core.types import Floats, Numbers
 from ituatmos.engine.slabs import blocks
 from ituatmos.engine.threads import in_threads
-from ituatmos.standards.p453 import vapour_pressure_from_vapour_density
+from ituatmos.standards.p453 import equations
 from ituatmos.standards.p676 import line_sums
 
 _POINTS_WORTH_SHARING = 64
@@ -43,9 +43,11 @@ def of_gases(
 ) -> Floats:
     """dB/km, with the gases along a new first axis."""
     frequency = within(frequency, "frequency", 1, 1000, "GHz")
-    vapour = vapour_pressure_from_vapour_density(density, temperature)
-    dry = within(hectopascals(pressure) - vapour, "pressure less vapour pressure", 0, np.inf, "hPa")
-    air = np.broadcast_arrays(dry, vapour, kelvin(temperature))
+    pressure = hectopascals(pressure)
+    temperature = air_temperature(temperature, pressure=pressure)
+    vapour = equations.vapour_pressure(within(density, "vapour_density", 0, np.inf, "g/m³"), temperature)
+    dry = within(pressure - vapour, "pressure less vapour pressure", 0, np.inf, "hPa")
+    air = np.broadcast_arrays(dry, vapour, temperature)
     spread, *paired = np.broadcast_arrays(frequency, *air)
     if frequency.size == 1:
         return _on_all_cores(gases, frequency.reshape(1, 1), air).reshape(len(gases), *spread.shape)
