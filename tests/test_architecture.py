@@ -1,4 +1,5 @@
 import ast
+import re
 from pathlib import Path
 
 import pytest
@@ -66,3 +67,9 @@ def test_the_tests_mirror_the_source():
     folders = {path.parent.relative_to(tests) for path in tests.rglob("test_*.py")}
     assert [folder for folder in folders if folder.name not in own and not (PACKAGE / folder).is_dir()] == []
     assert [layer for layer in ORDER if Path(*layer.split(".")) not in folders] == []
+
+
+def test_one_module_knows_xarrays_private_names():
+    private = re.compile(r"xarray\.(core|backends\.\w+)\b")
+    users = [path.name for path in PACKAGE.rglob("*.py") if private.search(path.read_text(encoding="utf-8"))]
+    assert users == ["xarray_internals.py"]

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 from xarray.backends import BackendArray
-from xarray.core import indexing
+
+from ituatmos.engine import xarray_internals
 
 
 def lazily(formula: Callable[..., Any], *inputs: xr.Variable) -> xr.Variable:
@@ -14,7 +15,7 @@ def lazily(formula: Callable[..., Any], *inputs: xr.Variable) -> xr.Variable:
     if any(variable.chunks is not None for variable in inputs):
         as_floats = (variable.astype(np.float64) for variable in inputs)
         return xr.apply_ufunc(formula, *as_floats, dask="parallelized", output_dtypes=[np.float64], keep_attrs=False)
-    return xr.Variable(inputs[0].dims, indexing.LazilyIndexedArray(_Computed(formula, inputs)))
+    return xr.Variable(inputs[0].dims, xarray_internals.LazilyIndexedArray(_Computed(formula, inputs)))
 
 
 class _Computed(BackendArray):
@@ -22,8 +23,10 @@ class _Computed(BackendArray):
         self._formula, self._inputs = formula, inputs
         self.shape, self.dtype = inputs[0].shape, np.dtype(np.float64)
 
-    def __getitem__(self, key: indexing.ExplicitIndexer) -> Any:
-        return indexing.explicit_indexing_adapter(key, self.shape, indexing.IndexingSupport.OUTER, self._box)
+    def __getitem__(self, key: xarray_internals.ExplicitIndexer) -> Any:
+        return xarray_internals.explicit_indexing_adapter(
+            key, self.shape, xarray_internals.IndexingSupport.OUTER, self._box
+        )
 
     def _box(self, key: tuple[Any, ...]) -> Any:
         wanted = dict(zip(self._inputs[0].dims, key, strict=True))

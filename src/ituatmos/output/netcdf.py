@@ -11,7 +11,6 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
-from xarray.backends.netCDF4_ import NETCDF4_PYTHON_LOCK
 
 from ituatmos.core import schema
 from ituatmos.core.atomic import replacing
@@ -20,6 +19,7 @@ from ituatmos.core.progress import progress_bar
 from ituatmos.core.types import Layout
 from ituatmos.core.version import __version__
 from ituatmos.engine.slabs import slabs
+from ituatmos.engine.xarray_internals import NETCDF4_PYTHON_LOCK
 from ituatmos.output.gis_layout import for_gis
 from ituatmos.query.place.axes import repeats_differ
 

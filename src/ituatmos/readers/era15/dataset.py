@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 import xarray as xr
 from xarray.backends import BackendArray
-from xarray.core import indexing
 
 from ituatmos.catalog.entries import SYNTHETIC_MARKER, Entry
 from ituatmos.catalog.search import Files
 from ituatmos.core import schema
 from ituatmos.core.errors import DataNotFoundError, FormatError
+from ituatmos.engine import xarray_internals
 from ituatmos.readers.era15 import table_4
 from ituatmos.readers.era15.records import (
     LATITUDES,
@@ -38,10 +38,12 @@ class _LazyField(BackendArray):
         self.shape = self._sizes if hourly else (LATITUDES, LONGITUDES, MONTHS, LEVELS)
         self.dtype = np.dtype(np.float32)
 
-    def __getitem__(self, key: indexing.ExplicitIndexer) -> Any:
-        read = self._points if isinstance(key, indexing.VectorizedIndexer) else self._box
+    def __getitem__(self, key: xarray_internals.ExplicitIndexer) -> Any:
+        read = self._points if isinstance(key, xarray_internals.VectorizedIndexer) else self._box
         # Any lesser support makes xarray read everything between two distant points.
-        return indexing.explicit_indexing_adapter(key, self.shape, indexing.IndexingSupport.VECTORIZED, read)
+        return xarray_internals.explicit_indexing_adapter(
+            key, self.shape, xarray_internals.IndexingSupport.VECTORIZED, read
+        )
 
     def _with_hour(self, key: tuple[Any, ...]) -> tuple[Any, ...]:
         return key if self._hourly else (*key[:3], 0, key[3])
@@ -94,7 +96,7 @@ def read(entry: Entry, files: Files) -> Reading:
     data = {}
     for variable, field in fields.items():
         hourly = variable != "altitude"
-        lazy = indexing.LazilyIndexedArray(_LazyField(field, hourly))
+        lazy = xarray_internals.LazilyIndexedArray(_LazyField(field, hourly))
         data[variable] = schema.variable(variable, _DIMS if hourly else _HEIGHT_DIMS, lazy)
         data[variable].encoding["preferred_chunks"] = {"lat": 1}
     coords = _coords(np.linspace(90, -90, LATITUDES), np.linspace(0, 360, LONGITUDES), range(1, 13), hours)

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 import xarray as xr
 from xarray.backends import BackendArray
-from xarray.core import indexing
 
 from ituatmos.catalog.entries import Entry, map_file_names
 from ituatmos.catalog.search import Files
 from ituatmos.core import schema
 from ituatmos.core.errors import DataNotFoundError
 from ituatmos.core.types import Floats
+from ituatmos.engine import xarray_internals
 from ituatmos.readers.maps.grid import AXES, grid_axes
 from ituatmos.readers.maps.map_file import MapFile, check_shape
 from ituatmos.readers.reading import Reading
@@ -27,8 +27,10 @@ class _LazyMaps(BackendArray):
     def __init__(self, layers: list[MapFile | None], shape: tuple[int, ...]) -> None:
         self._layers, self.shape, self.dtype = layers, shape, np.dtype(np.float64)
 
-    def __getitem__(self, key: indexing.ExplicitIndexer) -> Any:
-        return indexing.explicit_indexing_adapter(key, self.shape, indexing.IndexingSupport.OUTER, self._box)
+    def __getitem__(self, key: xarray_internals.ExplicitIndexer) -> Any:
+        return xarray_internals.explicit_indexing_adapter(
+            key, self.shape, xarray_internals.IndexingSupport.OUTER, self._box
+        )
 
     def _box(self, key: tuple[Any, ...]) -> Any:
         picked = [np.arange(size)[part] for size, part in zip(self.shape, key, strict=True)]
@@ -71,7 +73,7 @@ def read(entry: Entry, files: Files) -> Reading:
             coords[along] = _stacking_axis(along, values, layout)
         array: Any
         if layout.get("lazy"):
-            array = indexing.LazilyIndexedArray(_LazyMaps(layers, (len(layers), *shape) if along else shape))
+            array = xarray_internals.LazilyIndexedArray(_LazyMaps(layers, (len(layers), *shape) if along else shape))
         else:
             array = np.stack([_whole(found[key], shape, first.path.name) for key in stack])[slice(None) if along else 0]
         data[variable] = schema.variable(
