@@ -2,10 +2,10 @@ import ituatmos as ia
 from ituatmos.core import schema
 
 
-def test_every_unit_but_the_decibel_is_known_to_udunits(peer):
+def test_every_unit_but_the_decibels_is_known_to_udunits(peer):
     units = peer("cf_units")
     for name, quantity in schema.QUANTITIES.items():
-        if quantity.units not in (None, "dB"):
+        if quantity.units not in (None, "dB", "dB km-1"):
             assert not units.Unit(quantity.units).is_unknown(), name
 
 

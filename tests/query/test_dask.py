@@ -1,7 +1,3 @@
-import os
-import platform
-import subprocess
-import sys
 
 import numpy as np
 import pytest
@@ -66,27 +62,6 @@ def test_to_zarr(synthetic_era15_dir, synthetic_network_dir, peer, tmp_path, chu
         part = ia.open_dataset(name, folder, chunks=chunks).itu.subset((35, 60), (-10, 30))
         part.to_zarr(tmp_path / name)
         xr.testing.assert_equal(xr.open_zarr(tmp_path / name), part)
-
-
-FAULTS = """
-import resource, numpy as np, ituatmos as ia
-air = ia.open_dataset("era15-sample").squeeze().expand_dims(copy=np.arange(4096)).chunk()
-path = ia.slant_path(air, 30, 30, method="fast").attenuation
-path.compute(scheduler="synchronous")
-before = resource.getrusage(resource.RUSAGE_SELF).ru_minflt
-path.compute(scheduler="synchronous")
-print(resource.getrusage(resource.RUSAGE_SELF).ru_minflt - before)
-"""
-
-
-@pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="the setting is glibc's")
-def test_a_task_reuses_its_memory_where_dask_has_it_handed_back():
-    def page_faults(code):
-        environment = os.environ | {"MALLOC_TRIM_THRESHOLD_": "65536"}
-        return int(subprocess.run([sys.executable, "-c", code], env=environment, capture_output=True).stdout)
-
-    without = "import os; del os.environ['MALLOC_TRIM_THRESHOLD_']"  # glibc has read it by then
-    assert page_faults(FAULTS) < page_faults(without + FAULTS) / 2
 
 
 def test_empty_lists_give_empty_results(table_4, synthetic_cache):

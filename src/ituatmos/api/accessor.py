@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import xarray as xr
 
 from ituatmos.api.ground import on_their_own_ground, resolve_height, with_altitude
-from ituatmos.core import arguments
+from ituatmos.core import arguments, marks
 from ituatmos.core.types import (
     Below,
     Height,
@@ -87,7 +87,8 @@ class ItuAccessor:
             altitude = "ground"
         if altitude is not None:
             asked = with_altitude(asked, altitude, self._dataset)
-        return on_their_own_ground(at.at(self._dataset, asked), asked)
+        dataset = marks.secured(self._dataset)
+        return on_their_own_ground(dataset, at.at(dataset, asked), asked)
 
     def subset(
         self,

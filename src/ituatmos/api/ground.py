@@ -7,16 +7,16 @@ import dataclasses
 import xarray as xr
 
 from ituatmos.api.opening import kept_open
-from ituatmos.core import arguments, schema
+from ituatmos.catalog import cache
+from ituatmos.catalog.entries import lookup
+from ituatmos.core import arguments, marks, schema
 from ituatmos.core.checks import kilometres
+from ituatmos.core.errors import ItuAtmosError
 from ituatmos.core.types import Height, Numbers, PathLike
 from ituatmos.core.units import check_units
 from ituatmos.query.column.continuation import Continuation
 from ituatmos.query.place.at import at
 from ituatmos.query.place.request import Request, request
-
-FROM_TERRAIN = {"source": "ITU-R P.1511"}
-"""Attributes of a grid's `surface_altitude` that was looked up, and so can be looked up again for a place."""
 
 
 def ground_altitude(lat: Numbers, lon: Numbers, *, path: PathLike | None = None) -> xr.DataArray:
@@ -41,13 +41,23 @@ def _terrain_under(lat: xr.Variable, lon: xr.Variable) -> xr.Variable:
     return schema.variable("surface_altitude", found.dims, found.data)
 
 
-def on_their_own_ground(columns: xr.Dataset, asked: Request) -> xr.Dataset:
+def known_terrain(lat: xr.Variable, lon: xr.Variable) -> xr.Variable | None:
+    """The ground, if its map is in the cache. A check must not start a download, or fail."""
+    try:
+        return _terrain_under(lat, lon) if cache.is_warm(lookup("topography")) else None
+    except (ItuAtmosError, OSError):
+        return None
+
+
+def on_their_own_ground(source: xr.Dataset, columns: xr.Dataset, asked: Request) -> xr.Dataset:
     """Between a grid's nodes the terrain is not their blend: a valley would get the mountains' height."""
-    ground = columns.variables.get("surface_altitude")
-    if ground is None or not asked.has("lat", "lon") or ground.attrs.get("source") != FROM_TERRAIN["source"]:
+    if not asked.has("lat", "lon"):
         return columns
-    terrain = ground_of(columns.drop_vars("surface_altitude")).assign_attrs(FROM_TERRAIN)
-    return columns.assign_coords(surface_altitude=terrain.variable)
+    if marks.ground_is_terrain(source):
+        columns = marks.with_terrain(columns, ground_of(columns.drop_vars("surface_altitude")).variable)
+    if asked.has("lat") and asked.has("lon"):
+        return columns.drop_vars(marks.TERRAIN, errors="ignore")
+    return columns
 
 
 def with_altitude(asked: Request, altitude: Height, grid: xr.Dataset | None = None) -> Request:

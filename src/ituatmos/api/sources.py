@@ -14,12 +14,12 @@ from ituatmos.api.weather_model import from_pressure_levels
 from ituatmos.atmospheres.pressure_levels import is_weather_model
 from ituatmos.catalog import search
 from ituatmos.catalog.entries import entries
-from ituatmos.core import schema
+from ituatmos.core import marks, schema
 from ituatmos.core.checks import check_choice
 from ituatmos.core.errors import FormatError, warn
 from ituatmos.core.schema import Quality
 from ituatmos.core.types import Errors, PathLike
-from ituatmos.query.column.repair import has_quality, treat_suspect
+from ituatmos.query.column.repair import treat_suspect
 from ituatmos.query.column.vertical import vertical_dim
 from ituatmos.query.place.absent_times import stations_where
 from ituatmos.query.place.at import at
@@ -40,9 +40,15 @@ def select_columns(
     else:
         dataset = source
     vertical_dim(dataset)
+    dataset = marks.secured(dataset)
 
-    columns = on_their_own_ground(at(dataset, asked, refuse_absent=True), asked)
-    if has_quality(columns) and "pressure" in columns and columns["quality"].chunks is None and errors != "ignore":
+    columns = on_their_own_ground(dataset, at(dataset, asked, refuse_absent=True), asked)
+    if (
+        marks.has_quality(columns)
+        and "pressure" in columns
+        and columns["quality"].chunks is None
+        and errors != "ignore"
+    ):
         _report_damage(columns, errors)
     return columns
 

@@ -12,12 +12,14 @@ from ituatmos.api.sources import is_file_source
 from ituatmos.catalog import cache, search
 from ituatmos.catalog.entries import Entry, checksums, lookup
 from ituatmos.catalog.search import Files
+from ituatmos.core import marks
 from ituatmos.core.checks import extremes
 from ituatmos.core.errors import DataNotFoundError, ItuAtmosError
 from ituatmos.core.schema import FORMAT_VERSION_ATTRIBUTE, PHYSICAL_RANGES
 from ituatmos.core.types import PathLike
 from ituatmos.core.units import check_units
 from ituatmos.engine.slabs import slabs
+from ituatmos.output.captions import source_of
 from ituatmos.query.column.repair import describe_doubts
 from ituatmos.readers.dispatch import read_part
 from ituatmos.readers.era15 import table_4
@@ -127,8 +129,8 @@ def _check_checksums(entry: Entry, root: Path, files: Files, report: Report) -> 
 
 
 def _check_values(dataset: xr.Dataset, report: Report) -> None:
-    if "SYNTHETIC" in dataset.attrs.get("source", ""):
-        report.notes.append(dataset.attrs["source"])
+    if marks.of(dataset).is_synthetic:
+        report.notes.append(source_of(dataset))
     before = len(report.problems)
     names = [name for name in PHYSICAL_RANGES if name in dataset.data_vars]
     gaps_allowed = "station" in dataset.coords or "level" not in dataset.dims

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import xarray as xr
 
-from ituatmos.api.ground import FROM_TERRAIN, ground_of, is_ground
+from ituatmos.api.ground import ground_of, is_ground
 from ituatmos.atmospheres.pressure_levels import in_our_model
-from ituatmos.core import schema, units
+from ituatmos.core import marks, schema, units
 from ituatmos.core.checks import as_floats, kilometres
 from ituatmos.core.types import Height
 
@@ -20,11 +20,11 @@ def from_pressure_levels(fields: xr.Dataset, *, surface_altitude: Height | None 
     """
     if not isinstance(fields, xr.Dataset):
         raise ValueError("fields must be a Dataset: open the file with xarray.open_dataset first")
-    air = in_our_model(fields)
+    air = marks.secured(in_our_model(fields))
     if surface_altitude is None:
         return air
     if is_ground(surface_altitude):
-        return air.assign_coords(surface_altitude=ground_of(air).assign_attrs(FROM_TERRAIN).variable)
+        return marks.with_terrain(air, ground_of(air).variable)
     heights = units.in_our_units(
         as_floats(units.magnitude(surface_altitude), "surface_altitude"), surface_altitude, "km", "surface_altitude"
     )

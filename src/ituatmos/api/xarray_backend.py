@@ -12,6 +12,7 @@ from xarray.backends import BackendEntrypoint
 
 from ituatmos.catalog import search
 from ituatmos.catalog.entries import SYNTHETIC_MARKER, Entry, entries, lookup
+from ituatmos.core import marks
 from ituatmos.core.checks import check_choice
 from ituatmos.core.errors import DataNotFoundError, FormatError, warn
 from ituatmos.core.types import Errors, Suspect
@@ -63,7 +64,9 @@ class ItuAtmosBackend(BackendEntrypoint):
             warn(
                 f"{_summary(reading.damage)}\nThey are masked, and flagged in `quality`; verify lists them all.{doubts}"
             )
-        opened = reading.dataset if suspect == "keep" else treat_suspect(reading.dataset, suspect)
+        opened = marks.secured(reading.dataset)
+        if suspect != "keep":
+            opened = treat_suspect(opened, suspect)
         return opened if drop_variables is None else opened.drop_vars(drop_variables, errors="ignore")
 
     def guess_can_open(self, filename_or_obj: Any) -> bool:

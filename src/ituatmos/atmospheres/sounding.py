@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 from ituatmos.atmospheres.ascent_rows import HUMIDITIES, Rows
-from ituatmos.core import arguments, schema, units
+from ituatmos.core import arguments, marks, schema, units
 from ituatmos.core.checks import as_floats, check_choice, kilometres, latitudes, months, within
 from ituatmos.core.errors import warn
 from ituatmos.core.types import Errors, Floats, Numbers, P453Edition, Phase, Time
@@ -82,16 +82,12 @@ def sounding(
         else p453.vapour_density_from_vapour_pressure(vapour, temperature),
         "altitude": heights,
     } | {name: column[name] for name in {"relative_humidity"} & {*_forms(column)}}
-    return xr.Dataset(
+    ascent = xr.Dataset(
         {name: schema.variable(name, "level", values) for name, values in data.items()},
         coords | {"level": schema.variable("level", "level", np.arange(pressure.size))},
-        {
-            "title": "Sounding",
-            "source": "the user's sounding",
-            "humidity_phase": phase,
-            "p453_edition": edition,
-        },
+        {"title": "Sounding", "source": "the user's sounding"},
     )
+    return marks.with_humidity_convention(ascent, phase, edition)
 
 
 def _forms(column: dict[str, Floats]) -> list[str]:

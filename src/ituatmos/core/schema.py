@@ -64,6 +64,20 @@ QUANTITIES: dict[str, Quantity] = {
     "distance": Quantity("km", "great-circle distance to the station or grid node"),
     "site_lat": Quantity("degrees_north", "latitude of the place asked for", label="°N"),
     "site_lon": Quantity("degrees_east", "longitude of the place asked for", label="°E"),
+    # Marks
+    "is_synthetic": Quantity(None, "the values are made up, and not ITU's"),
+    "is_sample": Quantity(None, "one profile that is printed in P.835"),
+    "is_bicubic": Quantity(None, "the map is interpolated bicubically"),
+    "is_at_map_ground": Quantity(None, "the values hold at the ground of the maps' own grid"),
+    "is_picked_for_place": Quantity(None, "the columns were picked for a place, whose ground may differ from theirs"),
+    "starts_at_site": Quantity(None, "surface_altitude is the site's own height, at which paths start"),
+    "humidity_phase": Quantity(None, "the phase over which relative humidity is reckoned"),
+    "p453_edition": Quantity(None, "the edition of P.453 that converts humidity"),
+    "station_reach": Quantity("km", "how far from its station a sample answers"),
+    "station_box": Quantity(None, "south, north, west and east of each box that the network was cut to"),
+    "native_hours": Quantity(None, "the hours of the whole dataset, of which this is a part"),
+    "native_percents": Quantity(None, "the percentages of the whole dataset, of which this is a part"),
+    "terrain_altitude": Quantity("km", "altitude of the ground by P.1511"),
     # The air
     "pressure": Quantity("hPa", "total pressure", "air_pressure"),
     "dry_pressure": Quantity("hPa", "dry-air pressure"),
@@ -195,6 +209,8 @@ INTERPOLATION = "interpolation"
 
 HEIGHT_REFERENCE = "height_reference"
 """Attribute of a map whose values hold at the height of the variable that it names."""
+
+REPAIR_NOTE = "Radiosonde levels that only some ascents reached were repaired"
 
 GRID_MAPPING = "crs"
 DEMOTED_COORDINATES = "ituatmos_coordinates"

@@ -6,13 +6,22 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ituatmos.core.schema import unit_label
+from ituatmos.core import marks
+from ituatmos.core.schema import REPAIR_NOTE, unit_label
+
+
+def source_of(dataset: xr.Dataset) -> str:
+    """Made-up data say so even when they have lost their attributes."""
+    unnamed = "SYNTHETIC data; not ITU's" if marks.of(dataset).is_synthetic else ""
+    return dataset.attrs.get("source", unnamed)
 
 
 def source_lines(dataset: xr.Dataset) -> list[str]:
-    attrs = dataset.attrs
-    lines = [f"Source: {attrs['source']}"] if "source" in attrs else []
-    lines += [attrs["repair"]] if "repair" in attrs else []
+    attrs, lines = dataset.attrs, []
+    if source := source_of(dataset):
+        lines.append(f"Source: {source}")
+    if marks.is_repaired(dataset):
+        lines.append(REPAIR_NOTE)
     if attrs.get("reference", "none") != "none":
         lines.append(
             f"Above the data: ITU-R P.835-{attrs['p835_edition']} Annex 1 ({attrs['reference']}), {attrs['join']} join"
@@ -26,7 +35,7 @@ def source_lines(dataset: xr.Dataset) -> list[str]:
 
 def single_values(dataset: xr.Dataset) -> dict[str, Any]:
     """The coordinates that have one value for the whole Dataset."""
-    return {str(name): coord.values.flat[0] for name, coord in dataset.coords.items() if coord.size == 1}
+    return {str(name): coord.values.flat[0] for name, coord in marks.removed(dataset).coords.items() if coord.size == 1}
 
 
 def place_line(dataset: xr.Dataset) -> str:

@@ -20,6 +20,7 @@ from ituatmos.core.types import Layout
 from ituatmos.core.version import __version__
 from ituatmos.engine.slabs import slabs
 from ituatmos.engine.xarray_internals import NETCDF4_PYTHON_LOCK
+from ituatmos.output.captions import source_of
 from ituatmos.output.gis_layout import for_gis
 from ituatmos.query.place.axes import repeats_differ
 
@@ -34,6 +35,8 @@ _WRITING = threading.Lock()
 def to_netcdf(dataset: xr.Dataset, path: Path, progress: bool = True, layout: Layout = "columns") -> None:
     check_choice("layout", layout, Layout)
     dataset = _with_monotonic_axes(dataset)
+    if source := source_of(dataset):
+        dataset = dataset.assign_attrs(source=source)
     dataset = for_gis(dataset) if layout == "gis" else dataset
     with _WRITING, replacing(path) as partial:
         try:

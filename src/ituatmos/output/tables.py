@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ituatmos.core import schema
+from ituatmos.core import marks, schema
 from ituatmos.core.units import check_units
 from ituatmos.engine.slabs import blocks
 
@@ -32,6 +32,7 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 def tidy(dataset: xr.Dataset) -> pd.DataFrame:
     """One row per combination of the dimensions, labels first, and flags as their names."""
     check_units(dataset)
+    dataset = marks.removed(dataset)
     dims = list(dict.fromkeys(dim for array in (*dataset.data_vars.values(), dataset) for dim in array.dims))
     dims.sort(key=lambda dim: _LEADING.index(str(dim)) if dim in _LEADING else len(_LEADING))
     sizes = {dim: dataset.sizes[dim] for dim in dims}
@@ -41,8 +42,9 @@ def tidy(dataset: xr.Dataset) -> pd.DataFrame:
     for name in names:
         variable = dataset.variables[name].to_base_variable().compute()
         columns[name] = values = variable.set_dims(sizes).values.ravel()
-        if "flag_values" in variable.attrs:
-            columns[name] = np.array(variable.attrs["flag_meanings"].split())[np.ceil(values).astype(int)]
+        described = variable.attrs or schema.attributes(name)
+        if "flag_values" in described:
+            columns[name] = np.array(described["flag_meanings"].split())[np.ceil(values).astype(int)]
     return pd.DataFrame(columns)
 
 

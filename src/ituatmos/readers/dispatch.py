@@ -10,6 +10,7 @@ import xarray as xr
 from ituatmos.catalog import cache, search
 from ituatmos.catalog.entries import SYNTHETIC_MARKER, Entry, part_of
 from ituatmos.catalog.search import Files
+from ituatmos.core import marks
 from ituatmos.core.errors import DataNotFoundError
 from ituatmos.core.schema import ABSENT_MAPS
 from ituatmos.readers import p676_coefficients
@@ -54,7 +55,7 @@ def read_path(entry: Entry, path: Path, month: int | None = None, weibull: bool 
         raise absence
     absent = " ".join(each.dataset.attrs.get(ABSENT_MAPS, "") for each in readings).strip()
     attrs = fitted.dataset.attrs | year.dataset.attrs | ({ABSENT_MAPS: absent} if absent else {})
-    if "SYNTHETIC" in fitted.dataset.attrs.get("source", ""):
+    if marks.of(fitted.dataset).is_synthetic:
         attrs["source"] = fitted.dataset.attrs["source"]
     dataset = year.dataset.assign(fitted.dataset.variables).assign_attrs(attrs)
     return Reading(dataset, year.missing + fitted.missing, deferred=year.deferred | fitted.deferred)

@@ -44,12 +44,12 @@ class Canvas:
             spare.remove()
         return list(grid.ravel()[:count])
 
-    def caption(self, heading: str, sources: str) -> None:
+    def caption(self, heading: str, sources: str, *, is_synthetic: bool) -> None:
         """In a user's figure the titles are the user's, but made-up data must still say so."""
         if not self._given:
             width = int(10 * self.figure.get_figwidth())
             self.figure.suptitle(textwrap.fill(heading, width), parse_math=False)
             self.figure.supxlabel(textwrap.fill(sources, int(1.6 * width)), fontsize=8, parse_math=False)
-        elif "SYNTHETIC" in sources:
+        elif is_synthetic:
             for axes in self._given:
                 axes.text(0.5, 0.5, "SYNTHETIC", transform=axes.transAxes, ha="center", alpha=0.5)

@@ -6,6 +6,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ituatmos.core import marks
 from ituatmos.core.schema import LOWEST_ALTITUDES, STATE
 from ituatmos.core.types import Suspect
 from ituatmos.core.units import check_units
@@ -49,7 +50,7 @@ def plot(
         _draw(canvas, flat, names, dims - vertical, variable is None, sites)
         subject = "At the lowest level" if vertical else "Gaseous attenuation" * (names[0] == "attenuation")
     heading = ": ".join(filter(None, [subject, place_line(dataset)])) or dataset.attrs.get("title", "")
-    canvas.caption(heading, ". ".join(source_lines(dataset)))
+    canvas.caption(heading, ". ".join(source_lines(dataset)), is_synthetic=marks.of(dataset).is_synthetic)
     return canvas.figure
 
 

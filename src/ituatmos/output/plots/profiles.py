@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
+from ituatmos.core import marks
 from ituatmos.core.arguments import altitudes
 from ituatmos.core.schema import STATE, Origin
 from ituatmos.output.plots.canvas import Canvas, label
@@ -26,7 +27,7 @@ def draw_profile(canvas: Canvas, dataset: xr.Dataset, names: list[str], record: 
     changed = {
         name: record[name].where(record[name] != dataset[name])
         for name in names
-        if "repair" in dataset.attrs and not np.array_equal(record[name], dataset[name], equal_nan=True)
+        if marks.is_repaired(dataset) and not np.array_equal(record[name], dataset[name], equal_nan=True)
     }
     if "origin" not in dataset and set(names) <= set(STATE) <= set(dataset.data_vars) and "level" in dataset.dims:
         levels = dataset["altitude"].values

@@ -3,12 +3,11 @@
 import numpy as np
 import xarray as xr
 
-from ituatmos.core import schema
+from ituatmos.core import marks, schema
 from ituatmos.core.schema import ORIGINS, STATE, Origin
 from ituatmos.core.types import Suspect
 from ituatmos.engine.jobs import Arrays, Input
 from ituatmos.query.column.between_levels import TOLERANCE, rising
-from ituatmos.query.column.repair import REPAIR_ATTRIBUTE, has_quality
 from ituatmos.query.column.vertical import level_inputs, vertical_dim
 from ituatmos.standards.p835 import geopotential_height_from_altitude
 from ituatmos.standards.p835.ascent_share import BALANCE_TOLERANCE, not_hydrostatic
@@ -40,9 +39,9 @@ def column_inputs(dataset: xr.Dataset) -> dict[str, Input]:
 
 def _balance_tolerance(dataset: xr.Dataset) -> float | None:
     """How far from hydrostatic the columns may be without a warning, unless that has been settled already."""
-    if has_quality(dataset) or dataset.attrs.keys() & {REPAIR_ATTRIBUTE, "p835_edition"}:
+    if marks.balance_is_settled(dataset):
         return None
-    lost_its_shares = dataset.attrs.get("dataset") == "dst-std"
+    lost_its_shares = marks.is_radiosonde_mean(dataset)
     return 0.02 if lost_its_shares else BALANCE_TOLERANCE
 
 

@@ -1,10 +1,8 @@
 """`itu.derive`: what follows from pressure, temperature and vapour density, level by level."""
 
-from typing import cast
-
 import xarray as xr
 
-from ituatmos.core import schema
+from ituatmos.core import marks, schema
 from ituatmos.core.types import P453Edition, Phase, Suspect
 from ituatmos.core.units import check_units
 from ituatmos.query.column.repair import treat_suspect
@@ -17,8 +15,9 @@ def derive(dataset: xr.Dataset, phase: Phase | None, edition: P453Edition | None
     check_units(dataset, (*schema.STATE, "altitude"))
     dataset = treat_suspect(dataset, suspect)
     pressure, temperature, density = (dataset[name] for name in schema.STATE)
-    phase = cast(Phase, dataset.attrs.get("humidity_phase", "water")) if phase is None else phase
-    edition = cast(P453Edition, int(dataset.attrs.get("p453_edition", 14))) if edition is None else edition
+    own = marks.of(dataset)
+    phase = own.humidity_phase if phase is None else phase
+    edition = own.p453_edition if edition is None else edition
 
     vapour = p453.vapour_pressure_from_vapour_density(density, temperature)
     added = {
@@ -35,4 +34,4 @@ def derive(dataset: xr.Dataset, phase: Phase | None, edition: P453Edition | None
         vapour, temperature, pressure, phase=phase, edition=edition
     )
     variables = {name: schema.variable(name, array.dims, array.data) for name, array in added.items()}
-    return dataset.assign(variables).assign_attrs(humidity_phase=phase, p453_edition=edition)
+    return marks.with_humidity_convention(dataset.assign(variables), phase, edition)

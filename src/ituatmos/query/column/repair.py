@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ituatmos.core import schema
+from ituatmos.core import marks, schema
 from ituatmos.core.checks import check_choice
 from ituatmos.core.errors import warn
 from ituatmos.core.schema import STATE, Quality
@@ -17,28 +17,20 @@ from ituatmos.query.column.vertical import LEVEL, level_inputs, vertical_dim
 from ituatmos.standards import p453
 from ituatmos.standards.p835 import ascent_share as fillers
 
-REPAIR_ATTRIBUTE = "repair"
-_REPAIRED = "Radiosonde levels that only some ascents reached were repaired"
 _COLUMNS_PER_BLOCK = 2**14
-
-
-def has_quality(dataset: xr.Dataset) -> bool:
-    """Whether it has our `quality`, not a user's own variable of that name. A mean may drop the attributes."""
-    if "quality" not in dataset.variables:
-        return False
-    attrs = dataset.variables["quality"].attrs
-    return "not_hydrostatic" in attrs.get("flag_meanings", "") or (not attrs and "station" in dataset.coords)
 
 
 def is_repairable(dataset: xr.Dataset) -> bool:
     """Files written before `ascent_share` existed have only `quality`."""
-    marked = "ascent_share" in dataset.variables or (has_quality(dataset) and REPAIR_ATTRIBUTE not in dataset.attrs)
+    if marks.is_repaired(dataset):
+        return False
+    marked = "ascent_share" in dataset.variables or marks.has_quality(dataset)
     return marked and {*STATE, "altitude"} <= dataset.variables.keys() and bool({"level", "altitude"} & {*dataset.dims})
 
 
 def treat_suspect(dataset: xr.Dataset, suspect: Suspect) -> xr.Dataset:
     check_choice("suspect", suspect, Suspect)
-    if suspect == "mask" and not has_quality(dataset):
+    if suspect == "mask" and not marks.has_quality(dataset):
         raise ValueError("suspect applies only to radiosonde stations on their own levels, with their quality")
     dataset = _with_true_flags(dataset)
     if suspect == "mask":
@@ -51,7 +43,7 @@ def treat_suspect(dataset: xr.Dataset, suspect: Suspect) -> xr.Dataset:
 
 def describe_doubts(dataset: xr.Dataset) -> list[str]:
     """A sentence on the levels that are not hydrostatic, if the dataset still holds any."""
-    if not (is_repairable(dataset) and has_quality(dataset) and "level" in dataset.dims):
+    if not (is_repairable(dataset) and marks.has_quality(dataset) and "level" in dataset.dims):
         return []
     doubted = (
         schema.flagged(_with_true_flags(dataset), Quality.NOT_HYDROSTATIC) & dataset.variables["pressure"].notnull()
@@ -90,7 +82,7 @@ def _bottom_up(kernel: Any, arrays: Arrays, **settings: Any) -> Arrays:
 
 def _with_true_flags(dataset: xr.Dataset) -> xr.Dataset:
     """The mean of flags is no flag: that of 16 and 0 would read as 8. So floats are found again from the air."""
-    if not has_quality(dataset) or dataset.variables["quality"].dtype.kind != "f":
+    if not marks.has_quality(dataset) or dataset.variables["quality"].dtype.kind != "f":
         return dataset
     inputs = level_inputs(dataset, ("pressure", "temperature"))
     job = Job(functools.partial(_bottom_up, _flags), inputs, {"quality": Output((LEVEL,), np.int8)}, _COLUMNS_PER_BLOCK)
@@ -113,15 +105,12 @@ def _repaired(dataset: xr.Dataset) -> xr.Dataset:
     if "relative_humidity" not in names and not {"month", "hour"} <= dataset.variables.keys():
         warn("Without relative_humidity, the humidity of a mean over time is repaired only roughly. Keep it.")
     outputs = {name: Output((LEVEL,), np.int8 if name == "quality" else np.float64) for name in names}
-    conversion = {
-        "phase": dataset.attrs.get("humidity_phase", "water"),
-        "edition": dataset.attrs.get("p453_edition", 14),
-    }
-    kernel = functools.partial(_bottom_up, _repair, **conversion)
+    outputs["ascent_share"] = Output((LEVEL,))
+    own = marks.of(dataset)
+    kernel = functools.partial(_bottom_up, _repair, phase=own.humidity_phase, edition=own.p453_edition)
     repaired = dataset.assign(_on_levels(dataset, Job(kernel, inputs, outputs, _COLUMNS_PER_BLOCK)))
-    repaired = repaired.drop_vars("ascent_share", errors="ignore")
     repaired.attrs = {key: value for key, value in dataset.attrs.items() if "ascent_share" not in str(value)}
-    return repaired.assign_attrs({REPAIR_ATTRIBUTE: _REPAIRED})
+    return repaired.assign_attrs(repair=schema.REPAIR_NOTE)
 
 
 def _repair(arrays: Arrays, **conversion: Any) -> Arrays:
@@ -146,8 +135,9 @@ def _repair(arrays: Arrays, **conversion: Any) -> Arrays:
         found["relative_humidity"], found["temperature"], np.minimum(found["pressure"], 2000), **conversion
     )
     found = {name: np.where(sound, arrays[name], values) for name, values in found.items() if name in arrays}
+    found["ascent_share"] = np.where(np.isnan(found["pressure"]), np.nan, 1)
     if "quality" in arrays:
-        found["quality"] = arrays["quality"].astype(np.int8) | (~sound * int(Quality.REPAIRED))
+        found["quality"] = arrays["quality"].astype(np.int8) | np.where(sound, 0, int(Quality.REPAIRED))
     return found
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ituatmos.core import schema
+from ituatmos.core import marks, schema
 from ituatmos.core.arguments import with_stacked_indexes
 from ituatmos.query.column.vertical import vertical_dim
 
@@ -16,7 +16,9 @@ def result_dataset(dataset: xr.Dataset, data: Mapping[Any, xr.Variable], coords:
     vertical = vertical_dim(dataset)
     kept = {name: coord.variable for name, coord in dataset.coords.items() if vertical not in coord.dims}
     kept = {name: coord for name, coord in kept.items() if name not in schema.LOWEST_ALTITUDES}
-    if "not_hydrostatic" in dataset.variables.get("quality", dataset).attrs.get("flag_meanings", ""):
+    if "pressure" not in data:
+        kept = {name: coord for name, coord in kept.items() if marks.is_kept_in_results(name)}
+    if marks.has_quality(dataset):
         doubted = schema.flagged(dataset, schema.Quality.NOT_HYDROSTATIC)
         lowest = dataset.variables["altitude"].where(doubted).fillna(np.inf).min(vertical, skipna=False)
         kept["suspect_above"] = schema.variable("suspect_above", lowest.dims, lowest.where(lowest < np.inf).data)

@@ -7,7 +7,7 @@ from typing import TypeAlias
 import numpy as np
 import xarray as xr
 
-from ituatmos.core import schema
+from ituatmos.core import marks, schema
 from ituatmos.core.arguments import Labelled
 from ituatmos.core.errors import warn
 from ituatmos.core.types import ExceedanceMethod, Floats
@@ -41,10 +41,10 @@ def exceeded(
     used = (*_AIR, *_MEANS, *_WATER[method], "percent", "frequency", "elevation")
     losses = _slanted(_exceeded, tables, {name: values[name] for name in used})
 
-    coords = {name: coord.variable for name, coord in site.coords.items()} | brought | link.values
+    coords = {name: coord.variable for name, coord in site.coords.items() if marks.is_kept_in_results(name)}
     attrs = {key: value for key, value in site.attrs.items() if key != schema.ABSENT_MAPS}
     attrs |= {"title": "Gaseous attenuation exceeded for a percentage of the time", "method": method}
-    return xr.Dataset(losses, coords, attrs | _EDITION)
+    return _with_doubts_of(tables, xr.Dataset(losses, coords | brought | link.values, attrs | _EDITION))
 
 
 def along_months(results: list[xr.Dataset]) -> xr.Dataset:
@@ -61,9 +61,14 @@ def approximate(tables: xr.Dataset, given: Labelled) -> xr.Dataset:
         "source": "the user's surface values",
         "method": method,
     }
-    if "SYNTHETIC" in tables.attrs.get("source", ""):
-        attrs["source"] += f", and {tables.attrs['source']}"
-    return xr.Dataset(_slanted(_measured, tables, values), coords, attrs | _EDITION)
+    return _with_doubts_of(tables, xr.Dataset(_slanted(_measured, tables, values), coords, attrs | _EDITION))
+
+
+def _with_doubts_of(tables: xr.Dataset, result: xr.Dataset) -> xr.Dataset:
+    if marks.of(result).is_synthetic or not marks.of(tables).is_synthetic:
+        return result
+    source = ", and ".join(each.attrs["source"] for each in (result, tables) if "source" in each.attrs)
+    return marks.marked(result.assign_attrs(source=source), marks.Marks(is_synthetic=True))
 
 
 def _exceeded(given: Arrays, oxygen_row: Arrays, vapour_row: Arrays) -> tuple[Floats, Floats]:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 import xarray as xr
 
-from ituatmos.core import schema
+from ituatmos.core import marks, schema
 from ituatmos.core.errors import AbsentMapError
 from ituatmos.core.types import Floats
 from ituatmos.query.place.axes import Axis
@@ -45,14 +45,16 @@ def require_maps(dataset: xr.Dataset, asked: Request) -> None:
     if not (absent and asked.has(axis) and asked.values[axis].size) or axis in dataset.coords.keys() - dataset.dims:
         return
     own = dataset.variables.get(axis, xr.Variable(axis, []))
-    native = np.asarray(own.attrs.get(schema.NATIVE_VALUES, np.union1d([each[1] for each in absent], own)))
+    native = marks.native_values(dataset, axis)
+    if native is None:
+        native = np.union1d([each[1] for each in absent], own)
     values = np.unique(asked.values[axis].fillna(own[0] if own.size else native[0]))
     complete = _complete(dataset, own.values)
-    covered = f"; it covers {axis} {', '.join(f'{node:g}' for node in complete)}" * bool(complete.size)
+    covered = f"; it covers {axis} {', '.join(f'{node:g}' for node in complete)}" if complete.size else ""
     if (outside := (values < native.min()) | (values > native.max())).any():
         whole = f"{native.min():g} to {native.max():g}"
         raise ValueError(f"{axis} {values[outside][0]:g} is outside ITU's {whole}, and this copy has fewer{covered}")
-    needed = native[Axis(axis, xr.Variable(axis, native), asked.method or "linear").locate(values).nodes]
+    needed = native[Axis(axis, native, asked.method or "linear").locate(values).nodes]
     for variable, value, file in absent:
         if (variable in dataset.variables or not own.size) and (beside := (needed == value).any(axis=0)).any():
             raise AbsentMapError(_lacking(dataset, file, f"{axis} {values[beside][0]:g}") + covered)

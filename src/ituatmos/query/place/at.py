@@ -6,14 +6,15 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ituatmos.core import arguments, schema
+from ituatmos.core import arguments, marks, schema
 from ituatmos.core.types import Interpolation
 from ituatmos.query.place import scaling, stations
 from ituatmos.query.place.absent_maps import require_maps
 from ituatmos.query.place.absent_times import report_absent_times
-from ituatmos.query.place.axes import Axis, repeats_differ, with_axis
+from ituatmos.query.place.axes import Axis, axis_of, repeats_differ, with_axis
 from ituatmos.query.place.request import Request
 from ituatmos.query.place.sampling import Lookup, by_position, lookup_on, sample, where_nan
+from ituatmos.standards import p453
 
 
 def at(dataset: xr.Dataset, asked: Request, *, refuse_absent: bool = False) -> xr.Dataset:
@@ -23,7 +24,7 @@ def at(dataset: xr.Dataset, asked: Request, *, refuse_absent: bool = False) -> x
         at_places = scaling.at_altitude(dataset, asked)
         rest = asked.without("lat", "lon", "altitude")
         return at(at_places, rest) if rest.values else at_places
-    labels, method = dict(asked.values), asked.method or _usual_method(dataset)
+    labels, method = dict(asked.values), asked.method or ("bicubic" if marks.is_bicubic(dataset) else "linear")
     wanted = dict(labels)
     lookups: dict[Hashable, Lookup] = {}
     if "time" in wanted and _has_real_time(dataset):
@@ -42,16 +43,19 @@ def at(dataset: xr.Dataset, asked: Request, *, refuse_absent: bool = False) -> x
         labels["distance"] = distance
     for name, values in wanted.items():
         dataset = with_axis(dataset, name)
-        lookups[name] = lookup_on(Axis(name, dataset.variables[name], method), values)
+        lookups[name] = lookup_on(axis_of(dataset, name, method), values)
     if "month" in labels:
         labels["month"] = labels["month"].copy(data=arguments.whole_if_possible(labels["month"].values))
 
     brought = asked.coords(dataset, replaced=lookups)
     sampled = {
-        name: sample(variable, lookups) if lookups.keys() & set(variable.dims) else variable
-        for name, variable in dataset.variables.items()
-        if name not in labels
+        name: _sampled(dataset, name, lookups)
+        for name in dataset.variables
+        if name not in labels and name not in _spent_marks(asked)
     }
+    if {"delta_n", "k_factor"} <= sampled.keys():  # The factor of a blend is not the blend of the factors.
+        gradient = xr.DataArray(-sampled["delta_n"]).drop_attrs()
+        sampled["k_factor"] = schema.variable("k_factor", gradient.dims, p453.k_factor_from_gradient(gradient).data)
     data = {name: sampled.pop(name) for name in dataset.data_vars if name in sampled}
     coords = {name: coord for name, coord in brought.items() if name not in data} | sampled | labels
     found = arguments.with_stacked_indexes(xr.Dataset(data, coords, dataset.attrs), dataset)
@@ -59,11 +63,23 @@ def at(dataset: xr.Dataset, asked: Request, *, refuse_absent: bool = False) -> x
     return found
 
 
-def _usual_method(dataset: xr.Dataset) -> Interpolation:
-    cubic = dataset.data_vars and all(
-        a.attrs.get(schema.INTERPOLATION) == "bicubic" for a in dataset.data_vars.values()
-    )
-    return "bicubic" if cubic else "linear"
+def _sampled(dataset: xr.Dataset, name: Hashable, lookups: dict[Hashable, Lookup]) -> xr.Variable:
+    variable = dataset.variables[name]
+    if lookups.keys().isdisjoint(variable.dims):
+        return variable
+    return sample(variable, lookups, marks.flag_kind(dataset, name))
+
+
+def _spent_marks(asked: Request) -> list[str]:
+    """Those that say how to look along an axis which the result no longer has."""
+    spent = []
+    if asked.has("station") or (asked.has("lat") and asked.has("lon")):
+        spent += ["is_bicubic", "station_reach", "station_box"]
+    if asked.has("hour", "time"):
+        spent.append("native_hours")
+    if asked.has("percent"):
+        spent.append("native_percents")
+    return spent
 
 
 def _check_applies(dataset: xr.Dataset, asked: Request) -> None:
@@ -98,7 +114,7 @@ def _along_real_time(nodes: Any, time: xr.Variable, method: Interpolation) -> Lo
     if (outside := ((asked < 0) | (asked > known[-1]) | in_gap) & ~np.isnan(asked)).any():
         wrong, first, last = np.datetime_as_string([time.values[outside].flat[0], nodes.min(), nodes.max()], "m")
         raise ValueError(f"time {wrong} is outside this dataset, or in a gap of it: it runs from {first} to {last}")
-    return lookup_on(Axis("time", xr.Variable("time", hours), method), xr.Variable(time.dims, asked))
+    return lookup_on(Axis("time", hours, method), xr.Variable(time.dims, asked))
 
 
 def _replace_time(

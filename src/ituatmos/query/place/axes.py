@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from ituatmos.core import schema
+from ituatmos.core import marks
 from ituatmos.core.types import Floats, Indices, Interpolation
 from ituatmos.standards.p1144 import bicubic
 
@@ -32,12 +32,19 @@ class Bracket(NamedTuple):
         return Bracket(picked(self.nodes), None if self.weights is None else picked(self.weights))
 
 
+class Whole(NamedTuple):
+    """What an axis has in the whole dataset, by which a part knows its gaps."""
+
+    values: Floats | None = None
+    step: float | None = None
+
+
 class Axis:
-    def __init__(self, name: str, coordinate: xr.Variable, method: Interpolation = "linear") -> None:
+    def __init__(self, name: str, labels: Any, method: Interpolation = "linear", whole: Whole | None = None) -> None:
         self.name, self._nearest = name, method == "nearest"
         self._cubic = method == "bicubic" and name in ("lat", "lon")
         self._period = _PERIODS.get(name)
-        self._labels = np.asarray(coordinate.values, dtype=np.float64)
+        self._labels = np.asarray(labels, dtype=np.float64)
         if not self._labels.size or not np.isfinite(self._labels).all():
             raise ValueError(f"this dataset's {name} axis is empty or holds NaN")
         positions = self._scaled(self._labels)
@@ -50,22 +57,22 @@ class Axis:
             self._order = np.append(self._order, self._order[0])
         steps = np.diff(self._positions)
         self._step = steps.mean() if steps.size and np.ptp(steps) < 1e-11 * steps[0] else None
-        self._holes = self._find_holes(steps, coordinate.attrs)
+        self._holes = self._find_holes(steps, whole or Whole())
 
     def _scaled(self, values: Floats) -> Floats:
         return np.log(values) if self.name == "percent" else values
 
-    def _find_holes(self, steps: Floats, attrs: dict[str, Any]) -> np.ndarray:
+    def _find_holes(self, steps: Floats, whole: Whole) -> np.ndarray:
         """Which cells span nodes that the whole dataset has and this part lacks."""
         holes = np.zeros(steps.size, dtype=bool)
-        native = range(1, 13) if self.name == "month" else attrs.get(schema.NATIVE_VALUES)
+        native = range(1, 13) if self.name == "month" else whole.values
         if native is not None:
             cell, share = self._place(np.atleast_1d(np.asarray(native, dtype=np.float64)))
             holes[cell[(share > 0) & (cell >= 0) & (cell < steps.size)]] = True
-        elif schema.GRID_STEP in attrs and steps.size:
+        elif whole.step is not None and steps.size:
             # A grid that was thinned evenly is a coarser grid, not one full of holes.
             thinned = np.count_nonzero(steps < 1.01 * steps.min()) > 1
-            holes = steps > 1.01 * max(attrs[schema.GRID_STEP], steps.min() if thinned else 0)
+            holes = steps > 1.01 * max(whole.step, steps.min() if thinned else 0)
         elif self._period and (steps.size == 1 or steps.max() > 1.001 * np.sort(steps)[-2]):
             holes[steps.argmax()] = True
         return holes
@@ -149,11 +156,18 @@ class Axis:
         if self._period:
             nodes, holes = (np.roll(each, -1 - int(holes.argmax())) for each in (nodes, holes))
         runs = np.split(nodes, np.flatnonzero(holes[: nodes.size - 1]) + 1)
-        return f"{self.name} " + ", ".join(f"{run[0]:g}" + f" to {run[-1]:g}" * (run.size > 1) for run in runs)
+        return f"{self.name} " + ", ".join(
+            f"{run[0]:g} to {run[-1]:g}" if run.size > 1 else f"{run[0]:g}" for run in runs
+        )
 
     @property
     def some_node(self) -> float:
         return float(self._labels[0])
+
+
+def axis_of(dataset: xr.Dataset, name: str, method: Interpolation) -> Axis:
+    whole = Whole(marks.native_values(dataset, name), marks.grid_step(dataset, name))
+    return Axis(name, dataset.variables[name].values, method, whole)
 
 
 def with_axis(dataset: xr.Dataset, name: str) -> xr.Dataset:

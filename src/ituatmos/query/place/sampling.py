@@ -38,8 +38,8 @@ def by_position(positions: Any) -> Bracket:
     return Bracket(positions[None])
 
 
-def sample(variable: xr.Variable, lookups: Mapping[Hashable, Lookup]) -> xr.Variable:
-    """The variable at the points, with the requests' dimensions first."""
+def sample(variable: xr.Variable, lookups: Mapping[Hashable, Lookup], flags: str | None = None) -> xr.Variable:
+    """The variable at the points, with the requests' dimensions first. `flags` is from `marks.flag_kind`."""
     asked = {dim: lookups[dim] for dim in variable.dims if dim in lookups}
     sizes = {dim: size for lookup in asked.values() for dim, size in lookup.values.sizes.items()}
     for dim in variable.dims:
@@ -51,7 +51,7 @@ def sample(variable: xr.Variable, lookups: Mapping[Hashable, Lookup]) -> xr.Vari
     }
     rest = {dim: size for dim, size in variable.sizes.items() if dim not in asked}
     count = math.prod(sizes.values())
-    blend, eager = Blend(variable), variable.chunks is None
+    blend, eager = Blend(variable, flags), variable.chunks is None
 
     fixed = {dim: asked[dim].locate(values) for dim, values in flat.items() if values.size == 1}
     one_node = count == 1 and all(len(bracket.nodes) == 1 for bracket in fixed.values())
@@ -139,12 +139,12 @@ def _by_lazy_bands(variable: xr.Variable, brackets: Brackets, count: int, blend:
 class Blend:
     """How the corners around a point become one value: numbers by weight, flags by the worst of them."""
 
-    def __init__(self, variable: xr.Variable) -> None:
+    def __init__(self, variable: xr.Variable, flags: str | None) -> None:
         self.missing: Any = np.nan
         self._merge: np.ufunc | None = None
-        if "flag_masks" in variable.attrs:
+        if flags == "bits":
             self._merge, self.missing = np.bitwise_or, int(Quality.NOT_RECORDED)
-        elif "flag_values" in variable.attrs:
+        elif flags == "ranks":
             self._merge, self.missing = np.maximum, int(Origin.MISSING)
         self._is_label = variable.dtype.kind not in "fiub"
         if self._is_label:

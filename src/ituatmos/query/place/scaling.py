@@ -5,12 +5,12 @@ from collections.abc import Hashable
 import numpy as np
 import xarray as xr
 
-from ituatmos.core import schema
+from ituatmos.core import marks, schema
 from ituatmos.core.errors import warn
 from ituatmos.core.types import Floats
 from ituatmos.core.units import check_units
 from ituatmos.query.place.absent_maps import require_variables
-from ituatmos.query.place.axes import Axis, with_axis
+from ituatmos.query.place.axes import axis_of, with_axis
 from ituatmos.query.place.cells import Cells
 from ituatmos.query.place.request import Request
 from ituatmos.query.place.sampling import Lookup, lookup_on
@@ -28,8 +28,7 @@ def scales_with_height(dataset: xr.Dataset) -> bool:
     """Whether these are maps at the ground of their grid, which a site's altitude must correct."""
     if "altitude" in dataset.variables or dataset.data_vars.keys().isdisjoint(_SCALED_BY):
         return False
-    marked = any(schema.HEIGHT_REFERENCE in variable.attrs for variable in dataset.variables.values())
-    return marked or not dataset.variables.keys().isdisjoint(_SCALED_BY.values())
+    return not dataset.variables.keys().isdisjoint(_SCALED_BY.values()) or marks.of(dataset).is_at_map_ground
 
 
 def at_altitude(dataset: xr.Dataset, asked: Request) -> xr.Dataset:
@@ -44,7 +43,7 @@ def at_altitude(dataset: xr.Dataset, asked: Request) -> xr.Dataset:
     lookups: dict[Hashable, Lookup] = {}
     for name in filter(asked.has, ("lat", "lon")):
         dataset = with_axis(dataset, name)
-        lookups[name] = lookup_on(Axis(name, dataset.variables[name], asked.method or "linear"), asked.values[name])
+        lookups[name] = lookup_on(axis_of(dataset, name, asked.method or "linear"), asked.values[name])
     cells, altitude, data = Cells(dataset, lookups), asked.values["altitude"], {}
     scales = {name: cells.part_of(dataset.variables[name]) for name in ("surface_altitude", *scaled.values())}
     for key, array in dataset.data_vars.items():
@@ -59,6 +58,7 @@ def at_altitude(dataset: xr.Dataset, asked: Request) -> xr.Dataset:
 
     labels = {name: asked.values[name] for name in (*map(str, lookups), "altitude")}
     kept = {name: coord.variable for name, coord in dataset.coords.items() if lookups.keys().isdisjoint(coord.dims)}
+    kept.pop("is_at_map_ground", None)
     brought = asked.coords(dataset, replaced=[*lookups, *({"percent"} & set(dataset.dims))])
     brought = {name: coord for name, coord in brought.items() if "percent" not in coord.dims and name not in data}
     found = xr.Dataset(data, brought | kept | labels, dataset.attrs)
@@ -78,9 +78,7 @@ def _with_percents_in_use(dataset: xr.Dataset, asked: Request) -> xr.Dataset:
     """So that no other map is read."""
     if not asked.has("percent") or "percent" not in dataset.dims:
         return dataset
-    percent = lookup_on(
-        Axis("percent", dataset.variables["percent"], asked.method or "linear"), asked.values["percent"]
-    )
+    percent = lookup_on(axis_of(dataset, "percent", asked.method or "linear"), asked.values["percent"])
     return dataset.isel(percent=np.unique(percent.locate(np.unique(percent.values)).nodes))
 
 

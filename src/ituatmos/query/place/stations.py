@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ituatmos.core import schema
+from ituatmos.core import marks, schema
 from ituatmos.core.checks import as_floats, latitudes
 from ituatmos.core.errors import warn
 from ituatmos.core.station_codes import station_code
@@ -13,12 +13,6 @@ from ituatmos.core.types import Floats, Indices
 from ituatmos.engine.slabs import blocks
 from ituatmos.query.place.request import Request
 from ituatmos.standards.p676.rays import EARTH_RADIUS
-
-BOX_ATTRIBUTE = "station_box"
-"""South, north, west and east of each box that a network was cut to, end to end."""
-
-REACH_ATTRIBUTE = "station_reach"
-"""How far (km) a sample answers for, unless `max_distance` says otherwise."""
 
 _FAR = 1000.0
 
@@ -98,7 +92,8 @@ def nearest(
         if places.any():
             raise ValueError(f"lat {lats[places][0]:g}, lon {lons[places][0]:g} {reason}")
 
-    for box in np.reshape(dataset.attrs.get(BOX_ATTRIBUTE, []), (-1, 4)):
+    known = marks.of(dataset)
+    for box in np.reshape(known.station_box, (-1, 4)):
         covered = "lat {:g} to {:g} and lon {:g} to {:g}".format(*box)
         outside = ~inside_box(lats, lons, box) & ~np.isnan(lats + lons)
         refuse(outside, f"is outside this subset, which covers {covered}")
@@ -109,7 +104,7 @@ def nearest(
         position[block] = (places[block] @ stations.T).argmax(axis=1)
     distance = _arc(places, stations[position])
 
-    reach = dataset.attrs.get(REACH_ATTRIBUTE, np.inf) if max_distance is None else max_distance
+    reach = known.station_reach if max_distance is None else max_distance
     if (far := distance > reach).any():
         code = dataset["station"].values[position[far][0]]
         covered = "this sample covers only" if max_distance is None else "max_distance allows only"

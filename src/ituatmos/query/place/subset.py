@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from ituatmos.core import marks
 from ituatmos.core.checks import as_floats, latitudes
-from ituatmos.query.place.stations import BOX_ATTRIBUTE, inside_box, is_network, positions_of
+from ituatmos.query.place.stations import inside_box, is_network, positions_of
 
 
 def subset(
@@ -32,7 +33,7 @@ def subset(
     for name, values in (("month", month), ("hour", hour), ("percent", percent)):
         if values is not None:
             dataset = _pick(dataset, name, np.unique(as_floats(values, name)))
-    return dataset
+    return dataset if hour is None and percent is None else marks.secured(dataset)
 
 
 def _pair(values: Any, form: str) -> tuple[float, float]:
@@ -60,8 +61,9 @@ def _stations_in_box(dataset: xr.Dataset, south: float, north: float, span: Any)
     inside = inside_box(dataset["lat"].values, dataset["lon"].values, box)
     if not inside.any():
         raise _empty(dataset, "station")
-    boxes = np.append(dataset.attrs.get(BOX_ATTRIBUTE, []), box)
-    return dataset.isel(station=np.flatnonzero(inside)).assign_attrs({BOX_ATTRIBUTE: boxes})
+    boxes = np.append(marks.of(dataset).station_box, box)
+    part = dataset.isel(station=np.flatnonzero(inside)).assign_attrs(station_box=boxes)
+    return marks.marked(part, marks.Marks(station_box=tuple(boxes.tolist())))
 
 
 def _grid_in_box(dataset: xr.Dataset, south: float, north: float, span: Any) -> xr.Dataset:

@@ -1,0 +1,192 @@
+"""What a query must know of a Dataset besides its values.
+
+xarray drops attributes in ordinary arithmetic, so each such fact is a coordinate, which is absent where the usual
+holds. Files written before these coordinates existed say the same in attributes. Only this module reads those.
+"""
+
+import dataclasses
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Any, Literal, cast
+
+import numpy as np
+import xarray as xr
+
+from ituatmos.core import schema
+from ituatmos.core.types import Floats, P453Edition, Phase
+
+
+@dataclass(frozen=True)
+class Marks:
+    is_synthetic: bool = False
+    is_sample: bool = False
+    is_bicubic: bool = False
+    is_at_map_ground: bool = False
+    is_picked_for_place: bool = False
+    starts_at_site: bool = False
+    humidity_phase: Phase = "water"
+    p453_edition: P453Edition = 14
+    station_reach: float = np.inf
+    station_box: tuple[float, ...] = ()
+    native_hours: tuple[float, ...] = ()
+    native_percents: tuple[float, ...] = ()
+
+
+_USUAL = dataclasses.asdict(Marks())
+_NATIVE = {"hour": "native_hours", "percent": "native_percents"}
+_GROUND_MAPS = {"surface_altitude", "geoid_undulation"}
+
+TERRAIN = "terrain_altitude"
+"""A copy of a grid's `surface_altitude` that was looked up. Unlike a flag, it shows if the user replaces that."""
+TERRAIN_SOURCE = {"source": "ITU-R P.1511"}
+NAMES = (*_USUAL, TERRAIN)
+
+
+def of(dataset: xr.Dataset) -> Marks:
+    stated = {name: _stated(dataset, name) for name in _USUAL if name in dataset.variables}
+    return Marks(**(_from_attributes(dataset) | stated))
+
+
+def marked(dataset: xr.Dataset, marks: Marks) -> xr.Dataset:
+    """With those of the marks that are not the usual. The others stay as they are."""
+    unusual = {name: value for name, value in vars(marks).items() if value != _USUAL[name]}
+    new = {name: _encoded(name, value) for name, value in unusual.items() if value != _stated(dataset, name)}
+    return dataset.assign_coords(new) if new else dataset
+
+
+def with_humidity_convention(dataset: xr.Dataset, phase: Phase, edition: P453Edition) -> xr.Dataset:
+    plain = dataset.drop_vars(["humidity_phase", "p453_edition"], errors="ignore")
+    described = plain.assign_attrs(humidity_phase=phase, p453_edition=edition)
+    return marked(described, Marks(humidity_phase=phase, p453_edition=edition))
+
+
+def secured(dataset: xr.Dataset) -> xr.Dataset:
+    """With all that only its attributes say as coordinates too."""
+    parts = {mark: _native_values_of_a_part(dataset, axis) for axis, mark in _NATIVE.items()}
+    result = marked(dataset, dataclasses.replace(of(dataset), **cast(Any, parts)))
+    if TERRAIN not in dataset.variables and ground_is_terrain(dataset) and dataset.sizes.keys() & {"lat", "lon"}:
+        result = with_terrain(result, dataset.variables["surface_altitude"])
+    if result is not dataset:
+        result.set_close(dataset.close)
+    return result
+
+
+def is_kept_in_results(name: Hashable) -> bool:
+    """The other marks are about the air or the maps, and say nothing of what was computed from them."""
+    return name not in NAMES or name == "is_synthetic"
+
+
+def removed(dataset: xr.Dataset) -> xr.Dataset:
+    """For tables and pictures, which say in words what matters of them."""
+    return dataset.drop_vars(NAMES, errors="ignore")
+
+
+def _encoded(name: str, value: Any) -> xr.Variable:
+    if isinstance(value, tuple):
+        value = " ".join(repr(float(number)) for number in value)
+    elif isinstance(value, int):
+        value = np.int8(value)
+    return schema.variable(name, (), value)
+
+
+def _stated(dataset: xr.Dataset, name: str) -> Any:
+    """Datasets that were joined bring a value each. As with their attributes, the first counts."""
+    usual, variable = _USUAL[name], dataset.variables.get(name)
+    if variable is None or not variable.size:
+        return usual
+    value = variable.values.flat[0]
+    if isinstance(usual, tuple):
+        return tuple(map(float, str(value).split()))
+    return type(usual)(value)
+
+
+def _from_attributes(dataset: xr.Dataset) -> dict[str, Any]:
+    attrs, variables = dataset.attrs, dataset.variables
+    fields = [variables[name] for name in dataset.data_vars]
+    return {
+        "is_synthetic": "SYNTHETIC" in str(attrs.get("source", "")),
+        "is_sample": str(attrs.get("dataset", "")).endswith("-sample"),
+        "is_bicubic": bool(fields) and all(each.attrs.get(schema.INTERPOLATION) == "bicubic" for each in fields),
+        "is_at_map_ground": any(schema.HEIGHT_REFERENCE in each.attrs for each in variables.values()),
+        "humidity_phase": attrs.get("humidity_phase", "water"),
+        "p453_edition": int(attrs.get("p453_edition", 14)),
+        "station_reach": float(attrs.get("station_reach", np.inf)),
+        "station_box": tuple(np.ravel(attrs["station_box"]).tolist()) if "station_box" in attrs else (),
+    }
+
+
+def is_bicubic(dataset: xr.Dataset) -> bool:
+    """A map of the ground that was merged with others is interpolated like them."""
+    others = (schema.QUANTITIES.keys() - _GROUND_MAPS) & dataset.data_vars.keys()
+    return of(dataset).is_bicubic and not others
+
+
+def native_values(dataset: xr.Dataset, axis: str) -> Floats | None:
+    """The hours or percents of the whole dataset, so that a part knows its gaps."""
+    if _NATIVE.get(axis) in dataset.variables:
+        return np.array(getattr(of(dataset), _NATIVE[axis]))
+    if axis in dataset.variables and schema.NATIVE_VALUES in dataset.variables[axis].attrs:
+        return np.atleast_1d(np.asarray(dataset.variables[axis].attrs[schema.NATIVE_VALUES], dtype=np.float64))
+    return None
+
+
+def grid_step(dataset: xr.Dataset, axis: str) -> float | None:
+    """The whole grid's. Without it, the widest gap between the longitudes of a box is still found."""
+    return dataset.variables[axis].attrs.get(schema.GRID_STEP)
+
+
+def _native_values_of_a_part(dataset: xr.Dataset, axis: str) -> tuple[float, ...]:
+    native = native_values(dataset, axis)
+    if native is None or not 1 < dataset.sizes.get(axis, 0) < native.size:
+        return ()
+    return tuple(native.tolist())
+
+
+def with_terrain(dataset: xr.Dataset, terrain: xr.Variable) -> xr.Dataset:
+    """With a `surface_altitude` that was looked up, and so can be looked up again for a place."""
+    ground = schema.variable("surface_altitude", terrain.dims, terrain.data, **TERRAIN_SOURCE)
+    copy = schema.variable(TERRAIN, terrain.dims, terrain.data)
+    return dataset.assign_coords({"surface_altitude": ground, TERRAIN: copy})
+
+
+def ground_is_terrain(dataset: xr.Dataset) -> bool:
+    ground = dataset.variables.get("surface_altitude")
+    if ground is None:
+        return False
+    if TERRAIN in dataset.variables:
+        return ground.broadcast_equals(dataset.variables[TERRAIN])
+    return ground.attrs.get("source") == TERRAIN_SOURCE["source"]
+
+
+def has_quality(dataset: xr.Dataset) -> bool:
+    """Whether it has the radiosondes' `quality`, and not a user's own variable of that name."""
+    if "quality" not in dataset.variables:
+        return False
+    if attrs := dataset.variables["quality"].attrs:
+        return "not_hydrostatic" in attrs.get("flag_meanings", "")
+    return not dataset.variables.keys().isdisjoint(("station", "ascent_share"))
+
+
+def is_repaired(dataset: xr.Dataset) -> bool:
+    """Where this is lost, an `ascent_share` of 1 keeps the levels from being repaired twice."""
+    return "repair" in dataset.attrs
+
+
+def is_radiosonde_mean(dataset: xr.Dataset) -> bool:
+    return {"station", "country"} <= dataset.coords.keys() or dataset.attrs.get("dataset") == "dst-std"
+
+
+def balance_is_settled(dataset: xr.Dataset) -> bool:
+    """Whether the columns are a formula's, or have been checked for hydrostatic balance already."""
+    regridded = not dataset.variables.keys().isdisjoint(("origin", *schema.LOWEST_ALTITUDES))
+    return regridded or "p835_edition" in dataset.attrs or has_quality(dataset) or is_repaired(dataset)
+
+
+def flag_kind(dataset: xr.Dataset, name: Hashable) -> Literal["bits", "ranks"] | None:
+    """How a variable of flags is blended: its bits are joined, or the worst of its ranks is taken."""
+    attrs = dataset.variables[name].attrs
+    if "flag_masks" in attrs or (name == "quality" and has_quality(dataset)):
+        return "bits"
+    if "flag_values" in attrs or name in schema.ORIGINS:
+        return "ranks"
+    return None
