@@ -26,6 +26,8 @@ _LEADING = (
     "hour",
     "percent",
 )
+_LAST = ("slant_delay", "site_lat", "site_lon")
+"""Programs may read CSV by position, so columns that earlier releases lack come after all others."""
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -38,6 +40,7 @@ def tidy(dataset: xr.Dataset) -> pd.DataFrame:
     sizes = {dim: dataset.sizes[dim] for dim in dims}
     names = [name for name in _LEADING if name in dataset.variables]
     names += [str(name) for name in (*dataset.coords, *dataset.data_vars) if name not in names]
+    names.sort(key=lambda name: name in _LAST)
     columns = {}
     for name in names:
         variable = dataset.variables[name].to_base_variable().compute()

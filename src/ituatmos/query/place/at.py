@@ -37,10 +37,13 @@ def at(dataset: xr.Dataset, asked: Request, *, refuse_absent: bool = False) -> x
         lookups["station"] = Lookup(stations.by_code(dataset, wanted.pop("station")), by_position)
         del labels["station"]
     elif "lat" in wanted and stations.is_network(dataset):
-        position, distance = stations.nearest(dataset, wanted.pop("lat"), wanted.pop("lon"), asked.max_distance)
+        lat, lon = wanted.pop("lat"), wanted.pop("lon")
+        position, distance = stations.nearest(dataset, lat, lon, asked.max_distance)
         lookups["station"] = Lookup(position, by_position, where_nan(distance))
         labels = {name: label for name, label in labels.items() if name in (*wanted, "time")}
         labels["distance"] = distance
+        labels["site_lat"] = schema.variable("site_lat", lat.dims, lat.data)
+        labels["site_lon"] = schema.variable("site_lon", lon.dims, lon.data)
     for name, values in wanted.items():
         dataset = with_axis(dataset, name)
         lookups[name] = lookup_on(axis_of(dataset, name, method), values)

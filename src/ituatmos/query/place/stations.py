@@ -14,7 +14,7 @@ from ituatmos.engine.slabs import blocks
 from ituatmos.query.place.request import Request
 from ituatmos.standards.p676.rays import EARTH_RADIUS
 
-_FAR = 1000.0
+_FAR = 300.0
 
 
 def is_network(dataset: xr.Dataset) -> bool:
@@ -115,7 +115,8 @@ def nearest(
         worst = np.nanargmax(distance)
         warn(
             f"The nearest station to lat {lats[worst]:g}, lon {lons[worst]:g} is {distance[worst]:.0f} km away, and "
-            "may have another climate. Use a gridded dataset there, or accept the distance with max_distance."
+            'may have another climate. The source "local" answers for the place itself; '
+            "max_distance accepts a station that far away."
         )
     shape = tuple(sizes.values())
     return xr.Variable(sizes, position.reshape(shape)), schema.variable("distance", sizes, distance.reshape(shape))
