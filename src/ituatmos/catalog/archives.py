@@ -1,5 +1,6 @@
 """Unpacking a dataset's files from a zip, and from the zips inside it."""
 
+import io
 import shutil
 import tempfile
 import zipfile
@@ -10,8 +11,13 @@ from ituatmos.catalog.entries import Entry, period_of
 from ituatmos.core.errors import FormatError
 
 MAX_UNPACKED_BYTES = 2 * 2**30
+MOST_MEMBERS = 5_000
+"""In a zip and the zips inside it. The largest dataset has 355 files."""
 _MAX_DEPTH = 4
-_COMPRESSIONS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED, zipfile.ZIP_BZIP2, zipfile.ZIP_LZMA)
+_MAX_LISTING_BYTES = 2**22
+BOUNDED_METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
+"""zipfile stops these at a member's declared size. It unpacks bzip2 and LZMA without a bound, whatever is declared."""
+_METHOD_NAMES = {9: "Deflate64", zipfile.ZIP_BZIP2: "bzip2", zipfile.ZIP_LZMA: "LZMA"}
 
 
 def unpack(archive: Path, entry: Entry, target: Path) -> None:
@@ -23,22 +29,47 @@ def unpacked_limit(entry: Entry) -> int:
     return entry.max_unpacked_mb * 2**20 if entry.max_unpacked_mb else MAX_UNPACKED_BYTES
 
 
+def file_limit(entry: Entry) -> int:
+    return entry.max_text_mb * 2**20
+
+
+class _TooManyMembersError(Exception):
+    pass
+
+
+class _ZipOnDisk(io.BufferedReader):
+    """zipfile reads the list of members in one piece and parses it all, so its length is limited here, beforehand."""
+
+    def read(self, size: int | None = -1, /) -> bytes:
+        if size is not None and size > _MAX_LISTING_BYTES:
+            raise _TooManyMembersError
+        return super().read(size)
+
+
 class _Unpacker:
     def __init__(self, entry: Entry, target: Path) -> None:
         self._entry, self._target = entry, target
-        self._unpacked, self._limit = 0, unpacked_limit(entry)
+        self._unpacked, self._members = 0, 0
 
     def unpack(self, archive: Path, label: str, depth: int) -> None:
         if depth > _MAX_DEPTH:
             raise FormatError(f"{label}: zips are nested more than {_MAX_DEPTH} deep. Unpack it yourself.")
         try:
-            with zipfile.ZipFile(archive) as opened:
+            with _ZipOnDisk(io.FileIO(archive)) as file, zipfile.ZipFile(file) as opened:
                 for member in self._wanted(opened, label):
                     self._take(opened, member, label, depth)
-        except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError) as error:
+        except _TooManyMembersError:
+            raise FormatError(
+                f"{label} has too many members: the limit is {MOST_MEMBERS:,}. "
+                f"Unpack the files of {self._entry.name} yourself, and give their folder instead."
+            ) from None
+        except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, UnicodeError) as error:
             raise FormatError(f"{label}: expected a whole zip file, but: {error}. Get it again.") from None
 
     def _wanted(self, opened: zipfile.ZipFile, label: str) -> list[zipfile.ZipInfo]:
+        self._members += len(opened.infolist())
+        if self._members > MOST_MEMBERS:
+            raise _TooManyMembersError
         wanted = []
         for member in opened.infolist():
             path = PureWindowsPath(member.filename)  # knows both kinds of slash, and drives
@@ -46,16 +77,33 @@ class _Unpacker:
                 raise FormatError(
                     f"{label}: the member {member.filename!r} points outside its folder. Do not use this zip."
                 )
-            if not member.is_dir() and self._is_wanted(PureWindowsPath(label) / path):
+            if self._is_wanted(PureWindowsPath(label) / path) and not member.is_dir():
+                self._check(member, label)
                 wanted.append(member)
-                self._unpacked += member.file_size
-            # zipfile stops at a member's declared size, so the declared sizes are a true bound.
-            if max(self._unpacked, member.file_size) > self._limit:
-                raise FormatError(
-                    f"{label}: with {member.filename!r} it unpacks past the limit of "
-                    f"{self._limit:,} bytes, which {self._entry.name} does not need. Do not use this zip."
-                )
         return wanted
+
+    def _check(self, member: zipfile.ZipInfo, label: str) -> None:
+        """Every member is checked before the first is unpacked."""
+        if member.header_offset < 0:
+            raise zipfile.BadZipFile(f"{member.filename!r} is listed before the start of the file")
+        if member.compress_type not in BOUNDED_METHODS:
+            method = _METHOD_NAMES.get(member.compress_type, f"method {member.compress_type}")
+            raise FormatError(
+                f"{label} is compressed with {method}, and ituatmos unpacks only stored and deflated files. "
+                "Unpack it with 7-Zip or your file manager, and give the folder instead."
+            )
+        is_zip = is_zip_name(PureWindowsPath(member.filename).name)
+        if not is_zip and member.file_size > file_limit(self._entry):
+            raise FormatError(
+                f"{label}: {member.filename!r} would unpack to {member.file_size:,} bytes, past the limit of "
+                f"{file_limit(self._entry):,} bytes for a file of {self._entry.name}. Do not use this zip."
+            )
+        self._unpacked += member.file_size
+        if self._unpacked > unpacked_limit(self._entry):
+            raise FormatError(
+                f"{label}: with {member.filename!r} it unpacks past the limit of {unpacked_limit(self._entry):,} "
+                f"bytes, which {self._entry.name} does not need. Do not use this zip."
+            )
 
     def _is_wanted(self, path: PureWindowsPath) -> bool:
         if is_zip_name(path.name):
@@ -63,12 +111,6 @@ class _Unpacker:
         return bool(self._entry.key(path.name)) and self._entry.takes(path.parts[:-1])
 
     def _take(self, opened: zipfile.ZipFile, member: zipfile.ZipInfo, label: str, depth: int) -> None:
-        if member.compress_type not in _COMPRESSIONS:
-            method = "Deflate64" if member.compress_type == 9 else f"method {member.compress_type}"
-            raise FormatError(
-                f"{label} is compressed with {method}, which Python cannot unpack. "
-                "Unpack it with 7-Zip or your file manager, and give the folder instead."
-            )
         name = PureWindowsPath(member.filename).name
         path = Path(tempfile.mkdtemp(dir=self._target, prefix="")) / name
         with opened.open(member) as packed, path.open("wb") as unpacked:

@@ -1,8 +1,6 @@
 """Finding a dataset's files in a folder or zip: in depth, and in any letter case."""
 
-import atexit
 import filecmp
-import functools
 import os
 import shutil
 import tempfile
@@ -12,11 +10,16 @@ from typing import TypeAlias
 
 from ituatmos.catalog import archives
 from ituatmos.catalog.entries import SYNTHETIC_MARKER, Entry
+from ituatmos.catalog.scratch import process_scratch as process_scratch
 from ituatmos.core.errors import DataNotFoundError, FormatError
 from ituatmos.core.types import PathLike
 
 Files: TypeAlias = dict[str, Path]
 """Absolute paths, by the name that `Entry.key` gives."""
+
+
+class NoFilesError(DataNotFoundError):
+    """A path holds none of a dataset's files, as opposed to too few."""
 
 
 def existing(path: PathLike) -> Path:
@@ -70,7 +73,7 @@ def find(entry: Entry, path: PathLike, scratch: Path | None = None) -> Files:
         if entry.period:
             names += f" for the period {entry.period!r}"
             advice += " The files of a month are known by the name of their zip or folder, such as Month03."
-        raise DataNotFoundError(f"{root} holds no file of {entry.name} ({names}). {advice}")
+        raise NoFilesError(f"{root} holds no file of {entry.name} ({names}). {advice}")
     return files
 
 
@@ -92,20 +95,17 @@ def _select(entry: Entry, paths: Iterable[Path]) -> Files:
 def _unpacked(entry: Entry, archive: Path, scratch: Path | None) -> Path:
     status = archive.stat()
     version = (entry.folder_name, archive, status.st_size, status.st_mtime_ns)
-    if scratch is None and version in _unpacked_in_process:
+    if scratch is None and version in _unpacked_in_process and _unpacked_in_process[version].exists():
         return _unpacked_in_process[version]
     target = Path(tempfile.mkdtemp(dir=scratch or process_scratch()))
-    archives.unpack(archive, entry, target)
+    try:
+        archives.unpack(archive, entry, target)
+    except BaseException:
+        shutil.rmtree(target, ignore_errors=True)
+        raise
     if scratch is None:
         _unpacked_in_process[version] = target
     return target
 
 
 _unpacked_in_process: dict[tuple[str, Path, int, int], Path] = {}
-
-
-@functools.cache
-def process_scratch() -> str:
-    folder = tempfile.mkdtemp(prefix="ituatmos-")
-    atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    return folder
