@@ -31,6 +31,7 @@ entries:
       edition: ITU-R P.835-6 Annex 3
       credit: ECMWF (ERA15 reanalysis); ESA (Martellucci and Blarzino); ITU-R
       terms: &terms Copyright ITU. Not to be redistributed.
+      note: &untried The reader has not been run on ITU's own files.
       size_mb: 582
       reader: era15
       files: [hght.bin,
@@ -140,6 +141,7 @@ entries:
       edition: ITU-R P.453-12
       credit: ITU-R, from 20 years of radiosonde ascents at 661 sites
       terms: *terms
+      note: *untried
       size_mb: null
       reader: maps
       maps:

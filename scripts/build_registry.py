@@ -1,4 +1,4 @@
-"""Rebuild the SHA-256 registry from a folder that holds the pinned copies, one subfolder per dataset.
+"""Rebuild pooch's registry of SHA-256 checksums from a folder that holds the pinned copies, one subfolder per dataset.
 
 The copies in NumPy's format are taken from its npz-checksums.csv (path, bytes, sha256).
 
@@ -7,9 +7,11 @@ python scripts/build_registry.py FOLDER
 
 import argparse
 import csv
+import shlex
 from pathlib import Path
 
-from ituatmos.catalog.cache import sha256
+import pooch
+
 from ituatmos.catalog.entries import REGISTRY, entries
 
 
@@ -21,9 +23,11 @@ def registry_text(root: Path) -> str:
         if any(source.folder for source in entry.sources):
             folder = root / entry.name
             texts = [path for path in sorted(folder.rglob("*")) if entry.key(path.name) and path.suffix != ".npz"]
-            digests = {path.relative_to(folder).as_posix(): sha256(path) for path in texts}
+            digests = {path.relative_to(folder).as_posix(): pooch.file_hash(path) for path in texts}
             digests |= {name: digest for name, digest in copies.items() if entry.key(name)}
-            lines += [f"{entry.folder_name}/{name} sha256:{digest}\n" for name, digest in digests.items()]
+            for name, digest in digests.items():
+                quoted = shlex.quote(f"{entry.folder_name}/{name}")
+                lines.append(f"{quoted} sha256:{digest}\n")
     return "".join(lines)
 
 

@@ -54,5 +54,16 @@ def test_importing_loads_nothing_heavy_and_touches_no_cache(cache_dir):
         subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
     )
     assert "ituatmos" in loaded
-    assert not loaded & {"requests", "yaml", "netCDF4", "matplotlib", "click", "tqdm", "dask", "filelock", "scipy"}
+    assert not loaded & {
+        "pooch",
+        "requests",
+        "yaml",
+        "netCDF4",
+        "matplotlib",
+        "click",
+        "tqdm",
+        "dask",
+        "filelock",
+        "scipy",
+    }
     assert not any(cache_dir.iterdir())

@@ -1,5 +1,7 @@
 import dataclasses
 import hashlib
+import importlib.util
+import socket
 import stat
 import subprocess
 import sys
@@ -252,3 +254,44 @@ def test_the_real_files_pass_the_shipped_checksums_through_a_mirror(real, server
     monkeypatch.setenv("ITUATMOS_MIRROR", server.url + "/")
     ia.fetch(name)
     assert ia.verify(name).ok
+
+
+class TestCauses:
+    def test_a_redirect_to_a_dead_host_blames_that_host_and_the_next_address_is_tried(self, sources, cache_dir):
+        with socket.socket() as closed:
+            closed.bind(("127.0.0.1", 0))
+            dead = f"127.0.0.1:{closed.getsockname()[1]}"
+            sources.routes["/itu.zip"] = [("redirect", f"http://{dead}/itu.zip")]
+            with pytest.raises(ia.DownloadError, match=rf"(?s)no connection to {dead} \(to which .* redirects.*404"):
+                ia.fetch("ducts")
+            sources.serve_files("/copy/", FILES)
+            ia.fetch("ducts")
+        assert_good_cache(cache_dir)
+
+    @pytest.mark.parametrize(
+        ("address", "message"),
+        [
+            ("/itu.zip", "without end"),
+            ("ftp://127.0.0.1/itu.zip", "not a valid"),
+            ("http://127.0.0.1:x/", "not a valid"),
+        ],
+    )
+    def test_a_redirect_that_leads_nowhere(self, sources, address, message):
+        sources.routes["/itu.zip"] = [("redirect", address)]
+        with pytest.raises(ia.DownloadError, match=message):
+            ia.fetch("ducts")
+
+    @pytest.mark.skipif(importlib.util.find_spec("socks") is not None, reason="PySocks is installed")
+    def test_a_socks_proxy_without_its_package(self, sources, monkeypatch):
+        monkeypatch.setenv("no_proxy", "")
+        monkeypatch.delenv("NO_PROXY", raising=False)
+        monkeypatch.setenv("http_proxy", sources.url.replace("http", "socks5"))
+        with pytest.raises(ia.DownloadError, match="pip install PySocks"):
+            ia.fetch("ducts")
+
+    def test_a_zip_that_was_refused_is_not_kept(self, sources, cache_dir):
+        sources.routes["/itu.zip"] = [b"not a zip", NESTED_ZIP]
+        with pytest.raises(ia.DownloadError, match="expected a whole zip"):
+            ia.fetch("ducts")
+        ia.fetch("ducts")
+        assert_good_cache(cache_dir)

@@ -67,7 +67,9 @@ def server():
 def get(server, tmp_path):
     def run(*script, url=None):
         server.script[:] = script
-        download.download(entries.lookup("ducts"), entries.Source(archive=(url or server.url) + ZIP), tmp_path)
+        source = entries.Source(archive=(url or server.url) + ZIP)
+        download.download(entries.lookup("ducts"), source, tmp_path)
+        download.discard_unchecked(entries.lookup("ducts"), source)
         return (tmp_path / "download.zip").read_bytes()
 
     return run

@@ -4,29 +4,30 @@ import contextlib
 import hashlib
 import json
 import os
-import re
 import shutil
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from ituatmos.catalog.entries import SAMPLES, Entry
-from ituatmos.catalog.search import Files, walk
+from ituatmos.catalog.search import walk
 from ituatmos.core.atomic import patiently
 from ituatmos.core.errors import DownloadError, FormatError
 from ituatmos.core.progress import note
 
-_MANIFEST = "manifest.json"
-_FORMAT_VERSION = 1
-_CLUTTER = re.compile(r"(?i)\.DS_Store|\._.*|Thumbs\.db|desktop\.ini|\.directory")
+PROJECT = "ituatmos"
+VARIABLE = "ITUATMOS_DATA_DIR"
+MANIFEST = "manifest.json"
+FORMAT_VERSION = 1
 
 
 def root() -> Path:
-    if chosen := os.environ.get("ITUATMOS_DATA_DIR"):
+    """Where pooch downloads to. Importing pooch to ask it would add a tenth of a second to every command."""
+    if chosen := os.environ.get(VARIABLE):
         return Path(chosen).expanduser().absolute()
     import platformdirs
 
-    return Path(platformdirs.user_cache_dir("ituatmos"))
+    return Path(platformdirs.user_cache_dir(PROJECT))
 
 
 def folder(entry: Entry) -> Path:
@@ -34,17 +35,18 @@ def folder(entry: Entry) -> Path:
 
 
 def downloads_folder(entry: Entry) -> Path:
-    """Where verified and half-finished downloads wait for the next run."""
+    """Where finished and half-finished downloads wait for the next run."""
     return root() / f".{entry.folder_name}.downloads"
 
 
 def binary_folder(place: Path) -> Path | None:
     """Where to keep parsed forms of the files in `place`: only in a folder that the cache itself made."""
-    ours = (place / _MANIFEST).exists() and not place.is_symlink() and place.parent == root()
+    ours = (place / MANIFEST).exists() and not place.is_symlink() and place.parent == root()
     return place / ".binary" if ours else None
 
 
 def sha256(path: Path) -> str:
+    """For checks that fetch nothing, and so do not import pooch."""
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
@@ -52,11 +54,11 @@ def sha256(path: Path) -> str:
 def manifest(place: Path) -> dict[str, Any]:
     """What a cache folder says about itself; empty for a folder that was filled by hand."""
     try:
-        recorded = json.loads((place / _MANIFEST).read_text(encoding="utf-8"))
+        recorded = json.loads((place / MANIFEST).read_text(encoding="utf-8"))
         version = int(recorded["ituatmos_cache_version"])
     except (OSError, ValueError, KeyError, TypeError):
         return {}
-    if version > _FORMAT_VERSION:
+    if version > FORMAT_VERSION:
         raise FormatError(f"{place} was written by a newer ituatmos (cache version {version}). Upgrade.")
     return recorded
 
@@ -65,6 +67,8 @@ def is_warm(entry: Entry) -> bool:
     """Whether the dataset is in place. Sizes are compared; hashing is left to `verify`."""
     place = folder(entry)
     if not place.is_dir():
+        recover(entry)
+    if not place.is_dir():
         return False
     if recorded := manifest(place):
         sizes = {path.name: path.stat().st_size for path in walk(place)}
@@ -72,61 +76,59 @@ def is_warm(entry: Entry) -> bool:
     return any(entry.key(path.name) for path in walk(place))
 
 
+def recover(entry: Entry) -> None:
+    """Put back the copy that a killed process had moved aside. A process that still runs is waited for."""
+    if _set_aside(entry).exists():
+        with contextlib.suppress(DownloadError), locked_workspace(entry):
+            pass
+
+
+def _workspace(entry: Entry) -> Path:
+    return root() / f".{entry.folder_name}.partial"
+
+
+def _set_aside(entry: Entry) -> Path:
+    return _workspace(entry) / "replaced"
+
+
 @contextlib.contextmanager
 def locked_workspace(entry: Entry) -> Iterator[Path]:
     """An empty folder beside the dataset's own, held against other processes and removed afterwards."""
     import filelock
 
-    workspace, lock = root() / f".{entry.folder_name}.partial", filelock.FileLock(root() / f".{entry.folder_name}.lock")
-    try:
-        root().mkdir(parents=True, exist_ok=True)
+    lock = filelock.FileLock(root() / f".{entry.folder_name}.lock")
+    with contextlib.ExitStack() as stack:
+        stack.callback(lock.release, force=True)
         try:
-            lock.acquire(timeout=1)
-        except filelock.Timeout:
-            note(f"Waiting for another process that is fetching {entry.name}.")
-            lock.acquire()
-        shutil.rmtree(workspace, ignore_errors=True)  # what a killed process left
-        workspace.mkdir()
-    except OSError as error:
-        lock.release(force=True)
-        raise DownloadError(
-            f"{entry.name} is not whole in the cache, and {root()} cannot be written ({error.strerror}). "
-            "Set ITUATMOS_DATA_DIR to a folder that can, or read the files in place with path=."
-        ) from None
-    try:
-        yield workspace
-    finally:
-        shutil.rmtree(workspace, ignore_errors=True)
-        with contextlib.suppress(OSError):
-            downloads_folder(entry).rmdir()
-        lock.release()
-
-
-def place_files(entry: Entry, files: Files, workspace: Path, origin: dict[str, str | None]) -> None:
-    """Make `files` the cached dataset with one rename. Files from outside the workspace are copied."""
-    ready = workspace / "ready"
-    ready.mkdir()
-    for path in files.values():
-        shutil.copyfile(path, ready / path.name)
-        if path.is_relative_to(workspace):
-            path.unlink()
-    listed = {path.name: {"bytes": path.stat().st_size, "sha256": sha256(path)} for path in walk(ready)}
-    contents = {"ituatmos_cache_version": _FORMAT_VERSION, **origin, "files": listed}
-    (ready / _MANIFEST).write_text(json.dumps(contents, indent=1), encoding="utf-8")
-
-    place = folder(entry)
-    if place.exists():
-        ours = {_MANIFEST, *manifest(place).get("files", ())} if (place / _MANIFEST).exists() else set()
-        if foreign := [path for path in walk(place) if path.name not in ours and not _CLUTTER.fullmatch(path.name)]:
+            root().mkdir(parents=True, exist_ok=True)
+            try:
+                lock.acquire(timeout=1)
+            except filelock.Timeout:
+                note(f"Waiting for another process that is fetching {entry.name}.")
+                lock.acquire()
+            _clear_workspace(entry)  # what a killed process left
+            _workspace(entry).mkdir()
+        except OSError as error:
             raise DownloadError(
-                f"{place} holds files that ituatmos did not put there, such as {foreign[0].name}. "
-                "Move that folder away and fetch again."
-            )
-        patiently(place.rename, workspace / "replaced")
-    try:
-        patiently(ready.rename, place)
-    except OSError:
-        if (workspace / "replaced").exists():
-            (workspace / "replaced").rename(place)
-        raise
-    shutil.rmtree(downloads_folder(entry), ignore_errors=True)
+                f"{entry.name} is not whole in the cache, and {root()} cannot be written ({error.strerror}). "
+                "Set ITUATMOS_DATA_DIR to a folder that can, or read the files in place with path=."
+            ) from None
+        stack.callback(_clear_workspace, entry)
+        yield _workspace(entry)
+
+
+def _clear_workspace(entry: Entry) -> None:
+    """The old copy goes back if no new one took its place. It is renamed before it is deleted, so it is never half."""
+    if _set_aside(entry).exists():
+        target = _workspace(entry) / "discarded" if folder(entry).exists() else folder(entry)
+        patiently(_set_aside(entry).rename, target)
+    shutil.rmtree(_workspace(entry), ignore_errors=True)
+    with contextlib.suppress(OSError):
+        downloads_folder(entry).rmdir()
+
+
+def swap_in(entry: Entry, ready: Path) -> None:
+    """Make a folder in the locked workspace the dataset's. Leaving the workspace undoes half a swap."""
+    if folder(entry).exists():
+        patiently(folder(entry).rename, _set_aside(entry))
+    patiently(ready.rename, folder(entry))

@@ -1,42 +1,121 @@
-"""Downloading the files of one source, over one connection."""
+"""Downloading the files of one source through pooch, over one connection.
 
+This module imports pooch and requests, so it is itself imported only when something is fetched.
+"""
+
+import contextlib
 import fnmatch
-import shutil
+import hashlib
+import logging
+import threading
+from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 from urllib.parse import quote
 
+import pooch
 import requests
 
 from ituatmos.catalog import archives, cache
 from ituatmos.catalog.entries import Entry, Source, registered
+from ituatmos.catalog.store import link_or_copy
 from ituatmos.catalog.transfer import Transfer
+from ituatmos.core.errors import DownloadError
 from ituatmos.core.progress import progress_bar
 from ituatmos.core.version import __version__
 
+_CHECKSUM_ATTEMPTS = 3
+
+
+class _Wanted(NamedTuple):
+    name: str
+    address: str
+    digest: str | None
+
 
 def download(entry: Entry, source: Source, target: Path) -> None:
-    """Bring the source's zip or loose files into `target`, checked against every known SHA-256."""
-    wanted: dict[str, tuple[str, str | None]]
-    if source.archive:
-        wanted = {"download.zip": (source.archive, None)}
-    else:
-        names = {path: digest for path, digest in registered(entry).items() if fnmatch.fnmatchcase(path, source.only)}
-        wanted = {
-            name: (source.address + quote(name if source.flat else path), digest)
-            for path, digest in (names or dict.fromkeys(entry.files)).items()
-            if (name := path.rpartition("/")[2]) not in source.without
-        }
+    """Bring the source's zip or loose files into `target`. The cache keeps them until the dataset is in place."""
+    wanted = _wanted(entry, source)
+    fetcher = _fetcher(entry, wanted)
+    limit = archives.unpacked_limit(entry) if source.archive else archives.file_limit(entry)
     total = 1e6 * entry.size_mb if source.folder and entry.size_mb else None
-    kept = cache.downloads_folder(entry)
-    kept.mkdir(exist_ok=True)
-    with progress_bar(entry.name, total, "B") as bar, requests.Session() as session:
+    with progress_bar(entry.name, total, "B") as bar, requests.Session() as session, _without_poochs_log():
         # Ranges count the bytes as they are sent, so they must not be compressed on the way.
         session.headers.update({"User-Agent": f"ituatmos/{__version__}", "Accept-Encoding": "identity"})
-        for name, (address, digest) in wanted.items():
-            transfer = Transfer(session, address, digest, kept, archives.unpacked_limit(entry))
-            transfer.complete(bar)
-            if digest:
-                shutil.copyfile(transfer.path, target / name)
-            else:  # Only reading it can tell whether it is good, so it is not kept whole.
-                transfer.path.replace(target / name)
-                transfer.discard()
+        for key, file in wanted.items():
+            before = bar.n
+            transfer = Transfer(session, bar, fetcher.abspath / key, limit, has_checksum=file.digest is not None)
+            fetched = _fetch(fetcher, key, file, transfer)
+            bar.update(before + fetched.stat().st_size - bar.n)
+            link_or_copy(fetched, target / file.name)
+
+
+def discard_unchecked(entry: Entry, source: Source) -> None:
+    """Forget the source's finished files that no checksum vouches for, once reading has found fault with them."""
+    wanted = _wanted(entry, source)
+    fetcher = _fetcher(entry, wanted)
+    for key, file in wanted.items():
+        if file.digest is None:
+            (fetcher.abspath / key).unlink(missing_ok=True)
+
+
+def _wanted(entry: Entry, source: Source) -> dict[str, _Wanted]:
+    """The source's files, by their names in pooch's registry."""
+    files = []
+    if source.archive:
+        files.append(_Wanted("download.zip", source.archive, None))
+    else:
+        known = {path: digest for path, digest in registered(entry).items() if fnmatch.fnmatchcase(path, source.only)}
+        for path in known or entry.files:
+            name = path.rpartition("/")[2]
+            if name not in source.without:
+                files.append(_Wanted(name, source.address + quote(name if source.flat else path), known.get(path)))
+    return {f"{_label(file)}-{file.name}": file for file in files}
+
+
+def _label(file: _Wanted) -> str:
+    """A file with a checksum is the same from any source. One without is known only by its address."""
+    return (file.digest or hashlib.sha256(file.address.encode()).hexdigest())[:16]
+
+
+def _fetcher(entry: Entry, wanted: dict[str, _Wanted]) -> pooch.Pooch:
+    fetcher = pooch.create(
+        path=pooch.os_cache(cache.PROJECT),
+        env=cache.VARIABLE,
+        base_url="",
+        registry={key: file.digest for key, file in wanted.items()},
+        urls={key: file.address for key, file in wanted.items()},
+    )
+    fetcher.path = fetcher.abspath / cache.downloads_folder(entry).name
+    return fetcher
+
+
+def _fetch(fetcher: pooch.Pooch, key: str, file: _Wanted, transfer: Transfer) -> Path:
+    """pooch's own retries would be offered the same wrong bytes again, and it reports them as a bare ValueError."""
+    for _ in range(_CHECKSUM_ATTEMPTS):
+        try:
+            fetched = Path(fetcher.fetch(key, downloader=transfer))
+        except ValueError:
+            if not transfer.finished.exists():
+                raise
+            found = pooch.file_hash(transfer.finished)
+            transfer.discard()
+        else:
+            transfer.discard()
+            return fetched
+    raise DownloadError(f"the SHA-256 checksum of {file.name} is {found}, expected {file.digest}")
+
+
+@contextlib.contextmanager
+def _without_poochs_log() -> Iterator[None]:
+    """It would print a line for each of hundreds of files, with a mirror's password in it."""
+    ours = threading.get_ident()
+
+    def is_anothers(record: logging.LogRecord) -> bool:
+        return record.thread != ours
+
+    pooch.get_logger().addFilter(is_anothers)
+    try:
+        yield
+    finally:
+        pooch.get_logger().removeFilter(is_anothers)

@@ -50,6 +50,7 @@ class Entry:
     files: tuple[str, ...]
     sources: tuple[Source, ...] = ()
     by_hand: str = ""
+    note: str = ""
     shipped: bool = False
     maps: dict[str, Any] = field(default_factory=dict)
     attributes: dict[str, Any] = field(default_factory=dict)
@@ -67,6 +68,12 @@ class Entry:
     @property
     def month(self) -> int | None:
         return int(self.period[5:]) if self.period and self.period.startswith("month") else None
+
+    @property
+    def fetch_command(self) -> str:
+        if self.month:
+            return f"ituatmos fetch {self.name} --month {self.month}"
+        return f"ituatmos fetch {self.name} --weibull" if self.period == "weibull" else f"ituatmos fetch {self.name}"
 
     def copy_name(self, file_name: str) -> str | None:
         """The name of a map's copy in NumPy's format."""
@@ -174,17 +181,28 @@ def lookup(name: str) -> Entry:
 
 
 def registered(entry: Entry) -> dict[str, str]:
-    """SHA-256 by path within the copy that the catalogue pins. Empty where none is known."""
-    pairs = (line.rsplit(" ", 1) for line in REGISTRY.read_text(encoding="utf-8").splitlines())
-    prefix = entry.folder_name + "/"
-    return {
-        name.removeprefix(prefix): digest.removeprefix("sha256:") for name, digest in pairs if name.startswith(prefix)
-    }
+    """SHA-256 by path within the copy that the catalogue pins. Empty where none is known.
+
+    The file is a pooch registry. It is read here without pooch, because opening and verifying need it too.
+    """
+    digests = {}
+    for line in REGISTRY.read_text(encoding="utf-8").splitlines():
+        name, _, digest = line.rpartition(" ")
+        folder, _, path = name.strip("'").partition("/")
+        if folder == entry.folder_name:
+            digests[path] = digest.removeprefix("sha256:")
+    return digests
 
 
 def checksums(entry: Entry) -> dict[str, str]:
     """The same by file name."""
     return {path.rpartition("/")[2]: digest for path, digest in registered(entry).items()}
+
+
+def some(names: list[str]) -> str:
+    """The first few of many files' names."""
+    shown = ", ".join(names[:5])
+    return f"{shown} and {len(names) - 5} more" if len(names) > 5 else shown
 
 
 def map_entry_of(file_name: str) -> Entry | None:

@@ -1,6 +1,8 @@
-"""One file from a server that may throttle, drop or change it. What arrived stays for the next attempt or run."""
+"""pooch's downloader: one file from a server that may throttle, drop or change it.
 
-import hashlib
+What arrived stays for the next attempt or run.
+"""
+
 import time
 from pathlib import Path
 from typing import Any
@@ -9,7 +11,7 @@ from urllib.parse import urlsplit
 import requests
 import urllib3
 
-from ituatmos.catalog import cache
+from ituatmos.catalog.store import link_or_copy
 from ituatmos.core.errors import DownloadError
 from ituatmos.core.progress import note
 
@@ -35,28 +37,41 @@ class _ThrottledError(DownloadError):
 
 
 class Transfer:
-    def __init__(self, session: requests.Session, address: str, digest: str | None, kept: Path, limit: int) -> None:
-        self._session, self._address, self._digest, self._limit = session, address, digest, limit
-        self._name = urlsplit(address).path.rpartition("/")[2]
-        self.path = kept / (digest or hashlib.sha256(address.encode()).hexdigest())
-        self._validator = self.path.with_suffix(".validator")
+    """Called by pooch for the file that it will keep at `destination`, beside which the work is done."""
+
+    def __init__(self, session: requests.Session, bar: Any, destination: Path, limit: int, has_checksum: bool) -> None:
+        self._session, self._bar, self._limit, self._has_checksum = session, bar, limit, has_checksum
+        self._bar_start = bar.n
+        self._address = ""
+        self._partial = destination.with_name(f"{destination.name}.partial")
+        self._validator = destination.with_name(f"{destination.name}.validator")
+        self.finished = destination.with_name(f"{destination.name}.finished")
+
+    def __call__(self, url: str, output_file: str, pooch: object) -> None:
+        """pooch deletes `output_file` if it is interrupted, so the download stays here too until it is discarded."""
+        self._address = url
+        if not self.finished.exists():
+            self._complete()
+            self._partial.replace(self.finished)
+        link_or_copy(self.finished, Path(output_file))
+
+    @property
+    def _name(self) -> str:
+        return urlsplit(self._address).path.rpartition("/")[2]
 
     def _size(self) -> int:
-        return self.path.stat().st_size if self.path.exists() else 0
+        return self._partial.stat().st_size if self._partial.exists() else 0
 
     def discard(self) -> None:
-        for path in (self.path, self._validator):
+        for path in (self._partial, self._validator, self.finished):
             path.unlink(missing_ok=True)
 
-    def complete(self, bar: Any) -> None:
+    def _complete(self) -> None:
         """An attempt that gets further than any before it is not counted, nor is one that was told to wait."""
-        if self._digest and self._size() and cache.sha256(self.path) == self._digest:
-            bar.update(self._size())
-            return
-        failures, waits, furthest, start = 0, 0, self._size(), bar.n
+        failures, waits, furthest = 0, 0, self._size()
         while True:
             try:
-                self._attempt(bar, start)
+                self._attempt()
                 return
             except _ThrottledError as error:
                 if error.seconds > LONGEST_WAIT_SECONDS or (waits := waits + 1) > _MOST_WAITS:
@@ -72,25 +87,28 @@ class Transfer:
                     raise
                 time.sleep(_PAUSE_SECONDS * failures)
 
-    def _attempt(self, bar: Any, start: int) -> None:
+    def _attempt(self) -> None:
         validator = self._validator.read_text(encoding="utf-8") if self._validator.exists() else ""
         # Without a validator or a checksum, nothing would show that the file changed between the two halves.
-        have = self._size() if validator or self._digest else 0
-        headers = {"Range": f"bytes={have}-"} | ({"If-Range": validator} if validator else {}) if have else {}
+        have = self._size() if validator or self._has_checksum else 0
+        headers = {}
+        if have:
+            headers["Range"] = f"bytes={have}-"
+            if validator:
+                headers["If-Range"] = validator
         try:
             with self._session.get(self._address, headers=headers, stream=True, timeout=_TIMEOUT_SECONDS) as response:
-                self._check_status(response)
-                self._receive(response, have, bar, start)
-        except requests.RequestException as error:
+                had_it_all = response.status_code == 416 and response.headers.get("Content-Range") == f"bytes */{have}"
+                if not (have and had_it_all):
+                    self._check_status(response)
+                    self._receive(response, have)
+        except (requests.RequestException, ValueError) as error:
             raise self._explained(error) from None
-        with self.path.open("rb") as file:
+        with self._partial.open("rb") as file:
             is_page = file.read(200).lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<")
         if is_page:
             self.discard()
             raise DownloadError(f"the server sent an HTML page in place of {self._name}")
-        if self._digest and (found := cache.sha256(self.path)) != self._digest:
-            self.discard()
-            raise _PassingError(f"the SHA-256 checksum of {self._name} is {found}, expected {self._digest}")
 
     def _check_status(self, response: requests.Response) -> None:
         if response.ok:
@@ -105,8 +123,9 @@ class Transfer:
             self.discard()
         raise (_PassingError if status >= 500 or status in (416, 429) else DownloadError)(message)
 
-    def _receive(self, response: requests.Response, have: int, bar: Any, start: int) -> None:
+    def _receive(self, response: requests.Response, have: int) -> None:
         headers, resumed = response.headers, response.status_code == 206
+        bar, start = self._bar, self._bar_start
         tag = headers.get("ETag", "W/")
         validator = headers.get("Last-Modified", "") if tag.startswith("W/") else tag
         if resumed:
@@ -118,7 +137,7 @@ class Transfer:
         if length := headers.get("Content-Length", ""):
             bar.total = max(bar.total or 0, start + size + int(length) if length.isdigit() else 0)
         bar.n = start + size
-        with self.path.open("ab" if resumed else "wb") as file:
+        with self._partial.open("ab" if resumed else "wb") as file:
             if not resumed:
                 self._validator.write_text(validator, encoding="utf-8")
             for chunk in response.iter_content(2**12):
@@ -132,15 +151,36 @@ class Transfer:
         if resumed and (total := headers["Content-Range"].rpartition("/")[2]).isdigit() and size < int(total):
             raise _PassingError(f"the server sent only a part of the rest of {self._name}")
 
-    def _explained(self, error: requests.RequestException) -> DownloadError:
-        host = urlsplit(self._address).hostname
-        if isinstance(error, requests.exceptions.ProxyError):
-            return HostUnreachableError(f"the proxy did not connect to {host}. Check HTTPS_PROXY and NO_PROXY")
-        if isinstance(error, requests.exceptions.SSLError) and "CERTIFICATE" in str(error).upper():
+    def _explained(self, error: Exception) -> DownloadError:
+        """After a redirect the fault is the last host's, and the first one's other addresses are still worth a try."""
+        asked = urlsplit(self._address)
+        failed = urlsplit(getattr(getattr(error, "request", None), "url", None) or self._address)
+        asked_server, failed_server = (parts.netloc.rpartition("@")[2].lower() for parts in (asked, failed))
+        redirected = failed_server != asked_server
+        unreachable = _PassingError if redirected else HostUnreachableError
+        host = f"{failed_server} (to which {asked.hostname} redirects)" if redirected else asked.hostname
+
+        problems = requests.exceptions
+        if isinstance(error, problems.InvalidSchema) and "SOCKS" in str(error):
+            return HostUnreachableError(
+                "your proxy is a SOCKS proxy, which needs the package PySocks. Run: pip install PySocks"
+            )
+        if isinstance(error, problems.InvalidProxyURL | urllib3.exceptions.ProxySchemeUnknown):
+            return HostUnreachableError("the address of your proxy is malformed. Check HTTPS_PROXY and ALL_PROXY")
+        if isinstance(error, problems.ProxyError):
+            return unreachable(f"the proxy did not connect to {host}. Check HTTPS_PROXY and NO_PROXY")
+        if isinstance(error, problems.SSLError) and "CERTIFICATE" in str(error).upper():
             return DownloadError(
                 f"the certificate of {host} could not be verified. If your organisation inspects traffic, "
                 "set REQUESTS_CA_BUNDLE to the file with its certificates"
             )
+        if isinstance(error, problems.TooManyRedirects):
+            return DownloadError(f"the server redirects {self._name} without end")
+        if isinstance(error, ValueError):  # Such are requests' errors about an address.
+            return DownloadError(
+                f"the address of {self._name}, or one that it redirects to, is not a valid HTTP address "
+                f"({type(error).__name__})"
+            )
         if error.args and isinstance(error.args[0], urllib3.exceptions.MaxRetryError):
-            return HostUnreachableError(f"no connection to {host} ({type(error.args[0].reason).__name__})")
+            return unreachable(f"no connection to {host} ({type(error.args[0].reason).__name__})")
         return _PassingError(f"the transfer of {self._name} broke off ({type(error).__name__})")
