@@ -204,7 +204,7 @@ def test_the_index_follows_its_header_or_table_3s_order(tmp_path, index):
         ("sites/sites.csv", "name,lat,lon,height above ground\na,45,9,3\n", "line 1.*ambiguous"),
         ("sites/sites.csv", "name,lat,lon,GPS altitude (m)\na,45,9,3\n", "'GPS altitude .m.' is ambiguous"),
         ("sites/sites.csv", "name,lat,lon,Elevation,Height (m)\na,45,9,2960,5\n", "'Elevation' is ambiguous"),
-        ("sites/sites.csv", "name,lat,NS,lon,EW\na,33,S,70,W\n", "hemispheres"),
+        ("sites/sites.csv", "name,lat,lon,side\na,33,70,W\n", "hemispheres"),
         ("dat/dst_std_lst.csv", "code,name,country,Lat (deg S),lon,alt\n3496,N,UK,52.5,1.5,13", "south or west"),
         ("sites/sites.csv", "name,lat,latitude,lon\na,45,9,3\n", "two columns"),
     ],

@@ -105,3 +105,9 @@ def angles_decimal_mark(angles: Iterable[str], others: Iterable[str], default: s
     """No latitude or longitude has thousands, so any mark in one is a decimal mark."""
     marks = Counter(mark for cell in map(plain, angles) if is_number(cell) for mark in ".," if mark in cell)
     return marks.most_common(1)[0][0] if marks else decimal_mark(others, default)
+
+
+def unambiguous(value: float) -> str:
+    """A number as a cell whose point cannot be taken for a thousands separator."""
+    text = repr(value).removesuffix(".0")
+    return f"{text}0" if _GROUPED.fullmatch(text) else text

@@ -49,6 +49,10 @@ class Text:
 
 
 def read_text(path: Path, limit: int = MAX_TEXT_BYTES) -> Text:
+    return decode(path, read_bytes(path, limit))
+
+
+def read_bytes(path: Path, limit: int = MAX_TEXT_BYTES) -> bytes:
     if not path.exists():
         raise DataNotFoundError(f"{path} does not exist. Check the path.")
     size = path.stat().st_size
@@ -60,7 +64,11 @@ def read_text(path: Path, limit: int = MAX_TEXT_BYTES) -> Text:
             f"{path}: the file is larger than the limit of {limit // 2**20} MiB for text files. "
             "Check that it is the file you meant."
         )
-    content, guessed = _decode(path, data)
+    return data
+
+
+def decode(path: Path, data: bytes) -> Text:
+    content, guessed = _characters(path, data)
     if "\0" in content:
         raise FormatError(f"{path}: expected text, found binary data. Save it as plain text or CSV.")
     if "\r" in content:
@@ -68,7 +76,7 @@ def read_text(path: Path, limit: int = MAX_TEXT_BYTES) -> Text:
     return Text(path, content.rstrip("\x1a").lstrip("\ufeff"), guessed)
 
 
-def _decode(path: Path, data: bytes) -> tuple[str, str | None]:
+def _characters(path: Path, data: bytes) -> tuple[str, str | None]:
     declared = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
     even, odd = data[0:400:2].count(0), data[1:400:2].count(0)
     if declared is None and abs(even - odd) > len(data[:400]) / 8:

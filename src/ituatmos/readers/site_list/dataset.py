@@ -1,0 +1,133 @@
+"""From a table of sites to a Dataset."""
+
+import dataclasses
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from ituatmos.core import schema
+from ituatmos.core.errors import warn
+from ituatmos.readers.site_list import angles, coordinates, heights, names, points
+from ituatmos.readers.site_list.coordinate_columns import find_coordinates
+from ituatmos.readers.site_list.files import SiteFile, read_file
+from ituatmos.readers.text import cells
+from ituatmos.readers.text.decoding import MAX_TEXT_BYTES
+from ituatmos.readers.text.tables import Table
+
+
+@dataclasses.dataclass(frozen=True)
+class SiteList:
+    dataset: xr.Dataset
+    """`lat`, `lon`, `altitude` (km) and `elevation` along `site`."""
+    unit_assumed: np.ndarray
+    """Where the altitude was a bare number, and is taken as km."""
+    sea_level_assumed: np.ndarray
+    """Where KML does not say what the height counts from."""
+
+
+def read_sites(path: Path, *, altitude: bool = True, elevation: bool = False) -> xr.Dataset:
+    """The list's Dataset alone. `altitude` and `elevation` are NaN unless they are given and asked for."""
+    found = read_site_list(path, altitude=altitude, elevation=elevation)
+    if (high := found.dataset["altitude"].values[found.unit_assumed] >= 5).any():
+        value = found.dataset["altitude"].values[found.unit_assumed][high][0]
+        warn(f"{path}: the altitude {value:g} has no unit, and is read as km. For metres, write altitude_m.")
+    return found.dataset
+
+
+def read_site_list(path: Path, *, altitude: bool, elevation: bool) -> SiteList:
+    """The columns of a height or a look angle that is not asked for are not minded."""
+    file = read_file(path)
+    table = _rectangular(file)
+    lat, lon = find_coordinates(table)
+    taken = [*lat.places, *lon.places]
+    name_columns = names.name_columns(table, taken)
+
+    nowhere = np.full(len(table.rows), np.nan)
+    of_points = points.own_altitudes(file.points, table.origin) if altitude and file.points else nowhere
+    height = None
+    if altitude:
+        height = heights.altitude_column(table, taken + name_columns, beside_points=not np.isnan(of_points).all())
+    usual_mark = "," if table.delimiter == ";" else "."
+    mark = cells.angles_decimal_mark(table.cells(*taken), [] if height is None else table.cells(height), usual_mark)
+
+    values = {
+        each.axis: _read(table, each.axis, partial(coordinates.read_coordinate, coordinate=each, mark=mark))
+        for each in (lat, lon)
+    }
+    listed, unit_assumed = _listed_altitudes(table, height, mark)
+    values["altitude"] = np.where(np.isnan(listed), of_points, listed)
+    values["elevation"] = _look_angles(table, mark) if elevation else nowhere
+    site_names = names.site_names(table, name_columns)
+
+    names.warn_of_shared_names(table, site_names, zip(values["lat"].tolist(), values["lon"].tolist(), strict=True))
+    if file.text:
+        file.text.warn_of_guessed_names(site_names)
+    if file.is_workbook:
+        coordinates.warn_of_lost_signs(table, lat)
+        coordinates.warn_of_lost_signs(table, lon)
+    sea_level_assumed = np.zeros(len(table.rows), dtype=bool)
+    if altitude and file.points:
+        points.warn_of_unused_heights(file.points, values["altitude"], table.origin)
+        without_mode = np.array([point.mode == "" for point in file.points])
+        sea_level_assumed = without_mode & np.isnan(listed) & ~np.isnan(of_points)
+
+    data = {name: schema.variable(name, "site", column) for name, column in values.items()}
+    dataset = xr.Dataset(data, coords={"site": schema.variable("site", "site", np.array(site_names))})
+    return SiteList(dataset, unit_assumed, sea_level_assumed)
+
+
+def _rectangular(file: SiteFile) -> Table:
+    """The rows of sites, each with a cell under every heading."""
+    table = file.table if file.points else names.without_totals(file.table)
+    if not table.rows:
+        raise table.header_error("there are no sites under this header. Add one row per site.")
+    width = len(table.header)
+    if width * len(table.rows) > MAX_TEXT_BYTES:
+        raise table.header_error(f"{len(table.rows)} rows of {width} columns are too many. Save only what is needed.")
+    for number, row in table.rows:
+        if len(row) > width:
+            advice = "Give every column a heading."
+            if table.delimiter:
+                advice = f"Put quotes around a name or number that holds {table.delimiter!r}."
+            raise table.origin.error(number, f"expected {width} cells, found {len(row)}. {advice}")
+    return dataclasses.replace(table, rows=[(number, row + [""] * (width - len(row))) for number, row in table.rows])
+
+
+def _read(table: Table, field: str, value_in: Callable[[list[str]], float]) -> np.ndarray:
+    values = []
+    for number, row in table.rows:
+        try:
+            values.append(value_in(row))
+        except ValueError as error:
+            message = f"{field} {error}." if str(error).startswith("must") else f"{field}: {error}."
+            if "found '=" in message:
+                message += " The formula's result is not stored: open the file in a spreadsheet, and save it."
+            raise table.origin.error(number, message) from None
+    return np.array(values)
+
+
+def _listed_altitudes(table: Table, place: int | None, mark: str) -> tuple[np.ndarray, np.ndarray]:
+    """In km; and where no unit was stated."""
+    if place is None:
+        return np.full(len(table.rows), np.nan), np.zeros(len(table.rows), dtype=bool)
+    unit = heights.heading_unit(table, place)
+    altitudes = _read(table, "altitude", lambda row: heights.read_altitude(row[place], unit, mark))
+    bare = np.array([unit is None and heights.own_unit(row[place]) is None for _, row in table.rows])
+    return altitudes, bare & ~np.isnan(altitudes)
+
+
+def _look_angles(table: Table, mark: str) -> np.ndarray:
+    places = table.columns("angle")
+    if len(places) > 1:
+        raise table.header_error("two columns could be the look angle. Remove or rename one.")
+
+    def look_angle(row: list[str]) -> float:
+        cell = row[places[0]] if places else ""
+        if heights.is_absent(cell):
+            return np.nan
+        return angles.within_limits(angles.read_angle(cell, "elevation", mark), "elevation", cell)
+
+    return _read(table, "elevation", look_angle)
