@@ -7,6 +7,7 @@ from ituatmos.api import accessor as _accessor  # noqa: F401
 from ituatmos.api.ground import ground_altitude
 from ituatmos.api.opening import datasets, fetch, open_dataset
 from ituatmos.api.profile import profile
+from ituatmos.api.sites import read_sites
 from ituatmos.api.slant_path import slant_path
 from ituatmos.api.statistics import approximate_attenuation, exceeded_attenuation
 from ituatmos.api.verify import verify
@@ -14,6 +15,7 @@ from ituatmos.api.weather_model import from_pressure_levels
 from ituatmos.atmospheres.reference import reference_atmosphere
 from ituatmos.atmospheres.sounding import sounding
 from ituatmos.atmospheres.standard import standard_atmosphere
+from ituatmos.atmospheres.surface.columns import from_surface
 from ituatmos.core.errors import DataNotFoundError, DataWarning, DownloadError, FormatError, ItuAtmosError
 from ituatmos.core.version import __version__
 from ituatmos.query.column.refractivity_profile import refractivity_profile
@@ -32,6 +34,7 @@ __all__ = [
     "exceeded_attenuation",
     "fetch",
     "from_pressure_levels",
+    "from_surface",
     "gjb1655",
     "ground_altitude",
     "iso2533",
@@ -41,6 +44,7 @@ __all__ = [
     "p676",
     "p835",
     "profile",
+    "read_sites",
     "reference_atmosphere",
     "refractivity_profile",
     "slant_path",

@@ -1,0 +1,193 @@
+"""`from_surface`."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ituatmos.atmospheres.humidity_units import looks_like_fractions
+from ituatmos.atmospheres.surface import model, readings
+from ituatmos.core import arguments, schema, units
+from ituatmos.core.checks import as_floats, kilometres, latitudes, within
+from ituatmos.core.types import Floats, Numbers
+from ituatmos.engine import jobs
+from ituatmos.engine.jobs import Arrays, Input, Job, Output
+from ituatmos.standards import p453
+from ituatmos.standards.p453.humidity import doubts_of_humidity
+
+_HUMIDITIES = ("vapour_density", "relative_humidity", "dewpoint")
+_PLACE = ("lat", "lon", "surface_altitude")
+_UNITS = {
+    "pressure": "hPa",
+    "temperature": "K",
+    "surface_altitude": "km",
+    "vapour_density": "g m-3",
+    "relative_humidity": "%",
+    "dewpoint": "K",
+    "integrated_water_vapour": "kg m-2",
+    "lat": "degree",
+    "lon": "degree",
+}
+_MOST_DEW_EXCESS = 2.0
+_COLUMNS_PER_BLOCK = 2048
+
+
+def from_surface(
+    *,
+    pressure: Numbers,
+    temperature: Numbers,
+    surface_altitude: Numbers,
+    vapour_density: Numbers | None = None,
+    relative_humidity: Numbers | None = None,
+    dewpoint: Numbers | None = None,
+    integrated_water_vapour: Numbers | None = None,
+    lat: Numbers | None = None,
+    lon: Numbers | None = None,
+) -> xr.Dataset:
+    """Profiles from values at the surface, by this package's own model. It is not ITU's.
+
+    Give one humidity, or the integrated water vapour, or best both: without the integrated vapour, attenuation is
+    about five times as uncertain. The arguments broadcast, so a weather station's series goes in whole, along
+    `point`. DataArrays broadcast by name and stay lazy on dask. Units that an argument carries are converted.
+
+    Parameters
+    ----------
+    pressure
+        Total pressure at the station, 200 to 1150 hPa. It must not be reduced to sea level.
+    temperature
+        150 to 350 K.
+    surface_altitude
+        Height of the station, -0.5 to 10 km above sea level.
+    vapour_density
+        0 to 60 g/m³.
+    relative_humidity
+        0 to 110 %, over water.
+    dewpoint
+        K, over water, and no higher than the temperature.
+    integrated_water_vapour
+        0 to 150 kg/m², which is mm of water. Where it or the humidity is not known, the one is 2.3 km times the other.
+    lat, lon
+        Degrees north and east. They label the result, and the latitude sets gravity.
+
+    Returns
+    -------
+    xarray.Dataset
+        `pressure`, `temperature`, `vapour_density` and `altitude` along `level`, up to 20 km above the surface.
+
+    Examples
+    --------
+    >>> summit = ia.from_surface(
+    ...     pressure=610.5, temperature=274.1, surface_altitude=4.2, vapour_density=1.73, integrated_water_vapour=2.54
+    ... )
+    >>> round(ia.slant_path(summit, frequency=225, elevation=30).attenuation.item(), 1)
+    1.1
+    """
+    named = {
+        "pressure": pressure,
+        "temperature": temperature,
+        "surface_altitude": surface_altitude,
+        "vapour_density": vapour_density,
+        "relative_humidity": relative_humidity,
+        "dewpoint": dewpoint,
+        "integrated_water_vapour": integrated_water_vapour,
+        "lat": lat,
+        "lon": lon,
+    }
+    given = {name: value for name, value in named.items() if value is not None or name in schema.STATE[:2]}
+    forms = [name for name in _HUMIDITIES if name in given]
+    if len(forms) > 1:
+        raise ValueError(f"give humidity in one form only; got {' and '.join(forms)}")
+    if not forms and integrated_water_vapour is None:
+        raise ValueError(f"give integrated_water_vapour, or one of {', '.join(_HUMIDITIES)}, or best both")
+    if surface_altitude is None or isinstance(surface_altitude, str):
+        raise ValueError("surface_altitude must be the station's km above sea level; ground_altitude can look it up")
+
+    shape = readings.common_shape(given.values())
+    surface = {name: readings.lined_up(name, value, _in_our_units(name, value), shape) for name, value in given.items()}
+    coords = arguments.own_coords(None, *given.values(), *readings.labels_of_series(given, shape))
+    source = "the user's surface values, continued upward by ituatmos's own model"
+    return columns_above(surface, coords, trusted=False).assign_attrs(title="Column from surface values", source=source)
+
+
+def _in_our_units(name: str, given: Any) -> Any:
+    """Lazy values stay so, and are checked when they are computed."""
+    bare = units.magnitude(given)
+    is_lazy = isinstance(bare, xr.DataArray) and bare.chunks is not None and name not in _PLACE
+    values = units.in_our_units(bare.data if is_lazy else as_floats(bare, name), given, _UNITS[name], name)
+    return values if is_lazy else _checked(name, values)
+
+
+def _checked(name: str, values: Floats) -> Floats:
+    if name == "surface_altitude":
+        return kilometres(values, -0.5, 10, name)
+    if name == "lat":
+        return latitudes(values)
+    if name == "lon":
+        return arguments.finite(values, name)
+    return within(values, name, *readings.RANGES[name])
+
+
+def columns_above(
+    surface: Mapping[str, xr.Variable], coords: Mapping[Any, xr.Variable], *, trusted: bool
+) -> xr.Dataset:
+    """`trusted` values are ITU's, and are not searched for a user's slips."""
+    inputs = {name: Input(values.to_base_variable()) for name, values in surface.items()}
+    inputs["rises"] = Input(xr.Variable("level", model.RISES), ("level",))
+    outputs = dict.fromkeys((*schema.STATE, "altitude"), Output(("level",)))
+    kernel = functools.partial(_columns, trusted=trusted)
+    data = jobs.run(Job(kernel, inputs, outputs, _COLUMNS_PER_BLOCK, workers=None))
+    place = {name: surface[name] for name in _PLACE if name in surface}
+    level = schema.variable("level", "level", np.arange(model.RISES.size))
+    kept = {name: coord for name, coord in coords.items() if name not in data}
+    return xr.Dataset(data, kept | place | {"level": level})
+
+
+def _columns(arrays: Arrays, trusted: bool) -> Arrays:
+    if not trusted:
+        for name in arrays.keys() & readings.RANGES.keys():
+            _checked(name, arrays[name])
+    unknown = np.full_like(arrays["pressure"], np.nan)
+    density, water = _surface_density(arrays, unknown), arrays.get("integrated_water_vapour", unknown)
+    cautions = set() if trusted else _cautions(arrays, density, water)
+    density = np.where(np.isnan(density), water / model.USUAL_VAPOUR_DEPTH, density)
+    water = np.where(np.isnan(water), density * model.USUAL_VAPOUR_DEPTH, water)
+
+    surface = model.Air(arrays["surface_altitude"], arrays["pressure"], arrays["temperature"], density)
+    air = model.air_above(surface, water, np.nan_to_num(arrays.get("lat", unknown), nan=45))
+    # Else a column without humidity would be given P.835's, and one without a height would keep a temperature.
+    is_whole = np.isfinite(air.pressure[:, -1:])
+    found = {name: np.where(is_whole, values, np.nan) for name, values in air._asdict().items()}
+    return found | {jobs.CAUTIONS: cautions}
+
+
+def _surface_density(arrays: Arrays, unknown: Floats) -> Floats:
+    pressure, temperature = arrays["pressure"], arrays["temperature"]
+    if "relative_humidity" in arrays:
+        if looks_like_fractions(arrays["relative_humidity"], pressure):
+            raise ValueError("relative_humidity is in %, but these values look like fractions: multiply them by 100")
+        return p453.vapour_density_from_relative_humidity(arrays["relative_humidity"], temperature, pressure)
+    if "dewpoint" in arrays:
+        if (arrays["dewpoint"] > temperature + _MOST_DEW_EXCESS).any():
+            raise ValueError("dewpoint is above temperature; check that the two are not swapped")
+        vapour = p453.saturation_pressure_from_temperature(np.minimum(arrays["dewpoint"], temperature), pressure)
+        return p453.vapour_density_from_vapour_pressure(vapour, temperature)
+    return arrays.get("vapour_density", unknown)
+
+
+def _cautions(arrays: Arrays, density: Floats, water: Floats) -> set[str]:
+    cautions = {
+        *doubts_of_humidity(density, arrays["temperature"]),
+        *readings.doubts_of_water(water, density, model.USUAL_VAPOUR_DEPTH),
+        *readings.doubts_of_pressure(arrays["pressure"], arrays["surface_altitude"]),
+    }
+    both_given = "integrated_water_vapour" in arrays and not arrays.keys().isdisjoint(_HUMIDITIES)
+    if both_given and (np.isnan(water) != np.isnan(density))[np.isfinite(arrays["temperature"])].any():
+        cautions.add(
+            "Some readings lack the humidity or the integrated vapour. There the one is estimated from the other, "
+            "which is far less certain."
+        )
+    return cautions

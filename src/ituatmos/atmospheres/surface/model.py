@@ -1,0 +1,83 @@
+"""The air above a surface whose pressure, temperature, humidity and integrated vapour are known.
+
+Arrays are (column, 1) at the surface, and (column, level) above it.
+"""
+
+import functools
+from typing import NamedTuple
+
+import numpy as np
+
+from ituatmos.core.types import Floats
+from ituatmos.standards.iso2533 import us1976
+from ituatmos.standards.p835 import annex1
+
+RISES = np.concatenate([[0, 0.25], np.arange(0.5, 11.1, 0.5), np.arange(12.0, 20.1)])
+"""The levels, in km above the surface."""
+USUAL_VAPOUR_DEPTH = 2.3
+"""km. The integrated vapour over the surface's density: the median of real ascents, and of P.2145 on land."""
+
+_TEMPERATURE_FADING = 7.0
+_VAPOUR_CEILING = 9.0
+_CORRECTIONS = 2
+_STEPS = np.diff(RISES)
+
+
+class Air(NamedTuple):
+    altitude: Floats
+    pressure: Floats
+    temperature: Floats
+    vapour_density: Floats
+
+
+def air_above(surface: Air, water: Floats, lat: Floats) -> Air:
+    """`water` is the integrated vapour (kg/m²) that the column must hold."""
+    altitude = surface.altitude + RISES
+    standard = annex1.model_state("global", altitude, 6)[1]
+    temperature = standard + (surface.temperature - standard[:, :1]) * np.exp(-RISES / _TEMPERATURE_FADING)
+    middles = (altitude[:, 1:] + altitude[:, :-1]) / 2
+    gravity = us1976.sea_level_gravity(lat) / (1 + middles / us1976.EARTH_RADIUS) ** 2
+
+    dry_pressure = _hydrostatic(surface.pressure, temperature, gravity)
+    least_density = annex1.least_vapour_density(dry_pressure, temperature)
+    density = _vapour_holding(water, surface.vapour_density, least_density)
+
+    vapour_share = density * temperature / (216.7 * dry_pressure)
+    pressure = _hydrostatic(surface.pressure, temperature / (1 - 0.378 * vapour_share), gravity)
+    return Air(altitude, pressure, temperature, np.maximum(density, annex1.least_vapour_density(pressure, temperature)))
+
+
+def _hydrostatic(surface_pressure: Floats, virtual_temperature: Floats, gravity: Floats) -> Floats:
+    in_layers = (virtual_temperature[:, 1:] + virtual_temperature[:, :-1]) / 2
+    falls = 1e3 * _STEPS * gravity / (us1976.DRY_AIR_CONSTANT * in_layers)
+    return surface_pressure * np.exp(-np.pad(np.cumsum(falls, axis=1), ((0, 0), (1, 0))))
+
+
+def _vapour_holding(water: Floats, surface_density: Floats, least_density: Floats) -> Floats:
+    """The least density adds a little water of its own, which matters in polar air. So it is taken off first."""
+    surface_density = np.maximum(surface_density, least_density[:, :1])
+    density = surface_density * _vapour_shape(_decay_for(water / surface_density))
+    for _ in range(_CORRECTIONS):
+        added = np.maximum(least_density - density, 0)
+        added_water = ((added[:, 1:] + added[:, :-1]) / 2 * _STEPS).sum(axis=1, keepdims=True)
+        density = surface_density * _vapour_shape(_decay_for((water - added_water) / surface_density))
+    return np.maximum(density, least_density)
+
+
+def _vapour_shape(decay: Floats) -> Floats:
+    return np.exp(-decay * RISES - (RISES / _VAPOUR_CEILING) ** 3)
+
+
+def _decay_for(depth: Floats) -> Floats:
+    """The decay (1/km) at which the shape integrates to `depth` (km). Over dry ground it is negative."""
+    log_depths, decays = _depths_by_decay()
+    return np.interp(np.log(np.maximum(depth, 1e-6)), log_depths, decays)
+
+
+@functools.cache
+def _depths_by_decay() -> tuple[Floats, Floats]:
+    """Integrated as the queries will see the levels: log-linear between them."""
+    decays = np.sinh(np.linspace(4, -0.9, 2000))
+    shapes = _vapour_shape(decays[:, None])
+    means = (shapes[:, :-1] - shapes[:, 1:]) / np.log(shapes[:, :-1] / shapes[:, 1:])
+    return np.log((means * _STEPS).sum(axis=1)), decays
