@@ -23,11 +23,38 @@ def reference_atmosphere(
     season: Season | None = None,
     edition: P835Edition = 6,
 ) -> xr.Dataset:
-    """A reference atmosphere of P.835 Annex 1, at heights from -0.5 to 100 km.
+    """A reference atmosphere of P.835 Annex 1.
 
-    `model` is "global" (the default), "low-latitude", "mid-latitude-summer", "mid-latitude-winter",
-    "high-latitude-summer" or "high-latitude-winter". Or let `lat` choose, with `month` or `season`:
-    summer is April to September in the north, and October to March in the south.
+    Parameters
+    ----------
+    altitude : array_like, optional
+        Geometric heights above sea level, km, from -0.5 to 100. By default, every 0.1 km up to 20 km and then every km.
+    model : str, optional
+        "global" (the default), "low-latitude", "mid-latitude-summer", "mid-latitude-winter", "high-latitude-summer"
+        or "high-latitude-winter". Not together with `lat`.
+    lat : array_like, optional
+        Latitude, degrees north, from -90 to 90, which chooses the profile. Outside the low latitudes it needs `month`
+        or `season`. Lists of `lat` and `month` are paired along `point`; DataArrays broadcast by name.
+    month : array_like, optional
+        Month, 1 to 12. Summer is April to September in the north, and October to March in the south.
+    season : {"summer", "winter"}, optional
+        In place of `month`.
+    edition : {6, 7}, default 6
+        The edition of P.835. Edition 6 has bands of latitude, and edition 7 interpolates between 15°, 45° and 60°.
+
+    Returns
+    -------
+    xarray.Dataset
+        `pressure` (total, hPa), `temperature` (K) and `vapour_density` (g/m³), with the flags `origin` and
+        `vapour_origin`.
+
+    Examples
+    --------
+    >>> air = ia.reference_atmosphere(0)
+    >>> air.pressure.item(), air.temperature.item(), air.vapour_density.item()
+    (1013.25, 288.15, 7.5)
+    >>> ia.reference_atmosphere(lat=-35, month=7).attrs["model"]
+    'mid-latitude-winter'
     """
     heights = altitude_argument(altitude, annex1.LOWEST, annex1.HIGHEST)
     checks = (("lat", lat, latitudes), ("month", month, lambda m: arguments.whole_if_possible(months(m))))

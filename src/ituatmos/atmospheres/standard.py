@@ -15,10 +15,29 @@ from ituatmos.standards.p453 import equations
 
 
 def standard_atmosphere(altitude: Numbers, *, vapour_pressure: Numbers = 0) -> xr.Dataset:
-    """ISO 2533 and, above 86 km, the US Standard Atmosphere 1976, from -5 to 1000 km.
+    """ISO 2533 and, above 86 km, the US Standard Atmosphere 1976.
 
-    `vapour_pressure` (hPa; one value, or one per height) is added to the standard's `dry_pressure` to give
-    `pressure`. Every other quantity is that of the dry standard. Those it leaves undefined above 86 km are NaN.
+    Parameters
+    ----------
+    altitude : array_like
+        Geometric heights above sea level, km, from -5 to 1000. A list becomes the dimension `altitude`.
+    vapour_pressure : array_like, default 0
+        Water vapour pressure, hPa, from 0 to 2000: one value, or one per height. It is added to the standard's
+        `dry_pressure` to give `pressure`. Every other quantity is that of the dry standard.
+
+    Returns
+    -------
+    xarray.Dataset
+        `pressure` (hPa), `temperature` (K) and `vapour_density` (g/m³), with the standard's other quantities, such as
+        `density`, `gravity` and `speed_of_sound`. Those that it leaves undefined above 86 km are NaN.
+
+    Examples
+    --------
+    >>> air = ia.standard_atmosphere([0, 15, 120])
+    >>> print(air.temperature.values.round(2))
+    [288.15 216.65 360.  ]
+    >>> print(air.speed_of_sound.values.round(1))
+    [340.3 295.1   nan]
     """
     heights = altitude_argument(altitude, -5, 1000)
     z = as_floats(heights.values, "altitude")

@@ -16,7 +16,23 @@ from ituatmos.standards.p453 import saturation
 
 @elementwise
 def hopfield_dry_top_from_temperature(surface_temperature: Numbers) -> Floats:
-    """The altitude (km) at which Hopfield's dry term vanishes, equation 16."""
+    """The height at which Hopfield's dry term vanishes, by equation 16.
+
+    Parameters
+    ----------
+    surface_temperature : array_like
+        Temperature at the surface, K, from 100 to 400.
+
+    Returns
+    -------
+    array_like
+        Height above sea level, km.
+
+    Examples
+    --------
+    >>> print(ia.gjb1655.hopfield_dry_top_from_temperature(273.15).round(3))
+    40.136
+    """
     return 40.136 + 0.14872 * (air_temperature(surface_temperature, "surface_temperature") - saturation.ZERO_CELSIUS)
 
 
@@ -30,7 +46,33 @@ def refractivity_from_hopfield_model(
     dry_top: Numbers,
     wet_top: Numbers = 11.0,
 ) -> Floats:
-    """Equation 15. The dry term is 77.6 P/T with the total pressure, and the wet term is the rest."""
+    """Hopfield's model of equation 15, in which a dry and a wet term each fall as a fourth power.
+
+    Parameters
+    ----------
+    altitude : array_like
+        Height above sea level, km, from -0.5 to 60.
+    surface_dry_refractivity : array_like
+        The dry term at the surface, N-units: 77.6 P/T, with the total pressure.
+    surface_wet_refractivity : array_like
+        The rest of the refractivity at the surface, N-units.
+    base_altitude : array_like, default 0.0
+        Altitude of the surface, km, from -0.5 to 8.
+    dry_top : array_like
+        Altitude at which the dry term vanishes, km, above `base_altitude`. See `hopfield_dry_top_from_temperature`.
+    wet_top : array_like, default 11.0
+        Altitude at which the wet term vanishes, km, above `base_altitude`.
+
+    Returns
+    -------
+    array_like
+        Refractivity, N-units. NaN under `base_altitude`.
+
+    Examples
+    --------
+    >>> print(ia.gjb1655.refractivity_from_hopfield_model([0, 22], 256, 32, dry_top=44).round(1))
+    [288.  16.]
+    """
     altitude, base = heights_and_base(altitude, base_altitude)
 
     def term(surface: Numbers, top: Numbers) -> Floats:

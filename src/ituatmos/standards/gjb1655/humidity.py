@@ -16,7 +16,29 @@ _ENHANCEMENT = saturation.Enhancement(water=(7.2, 0.00320, 5.9e-6), ice=(2.2, 0.
 def vapour_pressure_from_dewpoint(
     dewpoint: Numbers, temperature: Numbers, pressure: Numbers, *, phase: Phase = "auto"
 ) -> Floats:
-    """Vapour pressure (hPa), equation 7. As Table 1 notes, "auto" takes ice where the air is below 0 °C."""
+    """Vapour pressure from the dew point, by equation 7.
+
+    Parameters
+    ----------
+    dewpoint : array_like
+        Dew point, K, from 100 to 400.
+    temperature : array_like
+        Air temperature, K, from 100 to 400.
+    pressure : array_like
+        Total pressure, hPa, from 0 to 2000.
+    phase : {"auto", "water", "ice"}, default "auto"
+        What the air is saturated over. As Table 1 notes, "auto" is ice where the air is below 0 °C.
+
+    Returns
+    -------
+    array_like
+        Water vapour pressure, hPa.
+
+    Examples
+    --------
+    >>> print(ia.gjb1655.vapour_pressure_from_dewpoint(273.15, 293.15, 1000).round(2))
+    6.12
+    """
     pressure = hectopascals(pressure)
     temperature = air_temperature(temperature, pressure=pressure)
     dewpoint = air_temperature(dewpoint, "dewpoint", pressure=pressure)
@@ -26,7 +48,27 @@ def vapour_pressure_from_dewpoint(
 
 @elementwise
 def saturation_pressure_from_temperature(temperature: Numbers, pressure: Numbers, *, phase: Phase = "auto") -> Floats:
-    """Saturation vapour pressure (hPa), equations 4 to 6."""
+    """The vapour pressure of saturated air, by equations 4 to 6.
+
+    Parameters
+    ----------
+    temperature : array_like
+        Air temperature, K, from 100 to 400.
+    pressure : array_like
+        Total pressure, hPa, from 0 to 2000.
+    phase : {"auto", "water", "ice"}, default "auto"
+        What the air is saturated over. As Table 1 notes, "auto" is ice where the air is below 0 °C.
+
+    Returns
+    -------
+    array_like
+        Saturation vapour pressure, hPa, with the standard's own enhancement factor.
+
+    Examples
+    --------
+    >>> print(ia.gjb1655.saturation_pressure_from_temperature(293.15, 1000).round(2))
+    23.41
+    """
     return vapour_pressure_from_dewpoint(temperature, temperature, pressure, phase=phase)
 
 
@@ -34,6 +76,28 @@ def saturation_pressure_from_temperature(temperature: Numbers, pressure: Numbers
 def vapour_pressure_from_relative_humidity(
     relative_humidity: Numbers, temperature: Numbers, pressure: Numbers, *, phase: Phase = "auto"
 ) -> Floats:
-    """Vapour pressure (hPa), equation 3."""
+    """Vapour pressure from relative humidity, by equation 3.
+
+    Parameters
+    ----------
+    relative_humidity : array_like
+        Relative humidity, %, 0 or more. It is not a fraction.
+    temperature : array_like
+        Air temperature, K, from 100 to 400.
+    pressure : array_like
+        Total pressure, hPa, from 0 to 2000.
+    phase : {"auto", "water", "ice"}, default "auto"
+        What the air is saturated over. As Table 1 notes, "auto" is ice where the air is below 0 °C.
+
+    Returns
+    -------
+    array_like
+        Water vapour pressure, hPa.
+
+    Examples
+    --------
+    >>> print(ia.gjb1655.vapour_pressure_from_relative_humidity(50, 293.15, 1000).round(2))
+    11.71
+    """
     saturated = saturation_pressure_from_temperature(temperature, pressure, phase=phase)
     return within(relative_humidity, "relative_humidity", 0, np.inf, "%") * saturated / 100

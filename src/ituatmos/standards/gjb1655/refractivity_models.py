@@ -49,7 +49,31 @@ def refractivity_from_linear_model(
     lapse: Numbers | None = None,
     region: Region = "global",
 ) -> Floats:
-    """Equation 11, meant for the lowest kilometre. NaN where the line has fallen below 0."""
+    """The linear model of equation 11, which is meant for the lowest kilometre.
+
+    Parameters
+    ----------
+    altitude : array_like
+        Height above sea level, km, from -0.5 to 60.
+    surface_refractivity : array_like
+        Refractivity at the surface, N-units.
+    base_altitude : array_like, default 0.0
+        Altitude of the surface, km, from -0.5 to 8.
+    lapse : array_like, optional
+        Fall of refractivity over the lowest kilometre, N-units/km. By default 40, or 39.4 for China.
+    region : {"global", "china"}, default "global"
+        Whose means stand in for the parameters that are left out.
+
+    Returns
+    -------
+    array_like
+        Refractivity, N-units. NaN under `base_altitude`, and where the line has fallen below 0.
+
+    Examples
+    --------
+    >>> print(ia.gjb1655.refractivity_from_linear_model(1, 315).round(1))
+    275.0
+    """
     altitude, base = heights_and_base(altitude, base_altitude)
     fall = _parameter(lapse, region, "lapse") * (altitude - base)
     refractivity = as_floats(surface_refractivity, "surface_refractivity") - fall
@@ -65,7 +89,31 @@ def refractivity_from_exponential_model(
     decay: Numbers | None = None,
     region: Region = "global",
 ) -> Floats:
-    """Equation 12, with `decay` per km."""
+    """The exponential model of equation 12.
+
+    Parameters
+    ----------
+    altitude : array_like
+        Height above sea level, km, from -0.5 to 60.
+    surface_refractivity : array_like
+        Refractivity at the surface, N-units.
+    base_altitude : array_like, default 0.0
+        Altitude of the surface, km, from -0.5 to 8.
+    decay : array_like, optional
+        Exponential decay of refractivity, per km. By default 0.1361, or 0.1404 for China.
+    region : {"global", "china"}, default "global"
+        Whose means stand in for the parameters that are left out.
+
+    Returns
+    -------
+    array_like
+        Refractivity, N-units. NaN under `base_altitude`.
+
+    Examples
+    --------
+    >>> print(ia.gjb1655.refractivity_from_exponential_model(10, 315).round(1))
+    80.8
+    """
     altitude, base = heights_and_base(altitude, base_altitude)
     fall = np.exp(-_parameter(decay, region, "decay") * (altitude - base))
     return as_floats(surface_refractivity, "surface_refractivity") * fall
@@ -79,7 +127,29 @@ def sea_level_refractivity_from_surface(
     decay: Numbers | None = None,
     region: Region = "global",
 ) -> Floats:
-    """Reduction to sea level with the exponential model (§6.2)."""
+    """Surface refractivity reduced to sea level with the exponential model, as in §6.2.
+
+    Parameters
+    ----------
+    surface_refractivity : array_like
+        Refractivity at the surface, N-units.
+    surface_altitude : array_like
+        Height of the surface above sea level, km, from -0.5 to 8.
+    decay : array_like, optional
+        Exponential decay of refractivity, per km. By default 0.1361, or 0.1404 for China.
+    region : {"global", "china"}, default "global"
+        Whose means stand in for the parameters that are left out.
+
+    Returns
+    -------
+    array_like
+        Refractivity at sea level, N-units.
+
+    Examples
+    --------
+    >>> print(ia.gjb1655.sea_level_refractivity_from_surface(300, 1, region="china").round(1))
+    345.2
+    """
     height = kilometres(surface_altitude, -0.5, 8, "surface_altitude")
     rise = np.exp(_parameter(decay, region, "decay") * height)
     return as_floats(surface_refractivity, "surface_refractivity") * rise
@@ -97,9 +167,38 @@ def refractivity_from_piecewise_model(
     upper_decay: Numbers | None = None,
     region: Region = "global",
 ) -> Floats:
-    """Equation 13: linear for 1 km, then exponential up to 9 km altitude, and exponential again above.
+    """The model of equation 13: linear for 1 km, exponential up to 9 km of altitude, and exponential again above.
 
     Equation 14 makes the global model continuous. China's means are independent, so it steps at 9 km.
+
+    Parameters
+    ----------
+    altitude : array_like
+        Height above sea level, km, from -0.5 to 60.
+    surface_refractivity : array_like
+        Refractivity at the surface, N-units.
+    base_altitude : array_like, default 0.0
+        Altitude of the surface, km, from -0.5 to 8.
+    lapse : array_like, optional
+        Fall of refractivity over the lowest kilometre, N-units/km. By default 40, or 39.4 for China.
+    middle_decay : array_like, optional
+        Decay of the middle piece, per km. By default that of equation 14, or 0.1258 for China.
+    refractivity_9km : array_like, optional
+        Refractivity at 9 km, N-units. By default 105, or 105.6 for China.
+    upper_decay : array_like, optional
+        Decay above 9 km, per km. By default 0.1424, or 0.1434 for China.
+    region : {"global", "china"}, default "global"
+        Whose means stand in for the parameters that are left out.
+
+    Returns
+    -------
+    array_like
+        Refractivity, N-units. NaN under `base_altitude`.
+
+    Examples
+    --------
+    >>> print(ia.gjb1655.refractivity_from_piecewise_model([0, 1, 9], 315).round(1))
+    [315. 275. 105.]
     """
     altitude, base = heights_and_base(altitude, base_altitude)
     lowest = refractivity_from_linear_model(

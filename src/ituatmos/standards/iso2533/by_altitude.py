@@ -29,14 +29,46 @@ def _mixed(altitude: Floats) -> tuple[Floats, Floats]:
 
 @elementwise
 def temperature_from_altitude(altitude: Numbers) -> Floats:
-    """Temperature (K): molecular-scale up to 86 km, kinetic above, so 0.08 K lower just past 86 km."""
+    """The temperature of the standard atmosphere.
+
+    Parameters
+    ----------
+    altitude : array_like
+        Geometric height above sea level, km, from -5 to 1000.
+
+    Returns
+    -------
+    array_like
+        Temperature, K: molecular-scale up to 86 km and kinetic above, so it is 0.08 K lower just past 86 km.
+
+    Examples
+    --------
+    >>> print(ia.iso2533.temperature_from_altitude([0, 15, 120]).round(2))
+    [288.15 216.65 360.  ]
+    """
     altitude = kilometres(altitude, -5, 1000)
     return np.where(altitude > us1976.MIXED_TOP, us1976.upper_temperature(altitude), _mixed(altitude)[1])
 
 
 @elementwise
 def pressure_from_altitude(altitude: Numbers) -> Floats:
-    """Pressure of dry air (hPa)."""
+    """The pressure of the standard atmosphere.
+
+    Parameters
+    ----------
+    altitude : array_like
+        Geometric height above sea level, km, from -5 to 1000.
+
+    Returns
+    -------
+    array_like
+        Pressure of dry air, hPa.
+
+    Examples
+    --------
+    >>> print(ia.iso2533.pressure_from_altitude([0, 5]).round(2))
+    [1013.25  540.48]
+    """
     altitude = kilometres(altitude, -5, 1000)
     upper = thermosphere.pressure_and_molar_mass(altitude)[0] / 100
     return np.where(altitude > us1976.MIXED_TOP, upper, _mixed(altitude)[0])
@@ -44,7 +76,23 @@ def pressure_from_altitude(altitude: Numbers) -> Floats:
 
 @elementwise
 def molar_mass_from_altitude(altitude: Numbers) -> Floats:
-    """Mean molar mass (kg/kmol)."""
+    """The mean molar mass of the standard atmosphere, which is constant up to 86 km.
+
+    Parameters
+    ----------
+    altitude : array_like
+        Geometric height above sea level, km, from -5 to 1000.
+
+    Returns
+    -------
+    array_like
+        Molar mass, kg/kmol.
+
+    Examples
+    --------
+    >>> print(ia.iso2533.molar_mass_from_altitude([0, 1000]).round(2))
+    [28.96  3.94]
+    """
     altitude = kilometres(altitude, -5, 1000)
     upper = thermosphere.pressure_and_molar_mass(altitude)[1]
     return np.where(altitude <= us1976.MIXED_TOP, MOLAR_MASS, upper)

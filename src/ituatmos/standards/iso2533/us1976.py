@@ -34,21 +34,69 @@ _RATE = np.where(_ISOTHERMAL, 1 / BASE_TEMPERATURE, 0)
 
 @elementwise
 def geopotential_height_from_altitude(altitude: Numbers) -> Floats:
-    """Geopotential height (km') from geometric height (km); P.835 equation 1a."""
+    """Geopotential height from geometric height, by P.835's equation 1a.
+
+    Parameters
+    ----------
+    altitude : array_like
+        Geometric height above sea level, km.
+
+    Returns
+    -------
+    array_like
+        Geopotential height, km′.
+
+    Examples
+    --------
+    >>> print(ia.iso2533.geopotential_height_from_altitude(11.019).round(3))
+    11.0
+    """
     altitude = as_floats(altitude, "altitude")
     return EARTH_RADIUS * altitude / (EARTH_RADIUS + altitude)
 
 
 @elementwise
 def altitude_from_geopotential_height(geopotential_height: Numbers) -> Floats:
-    """Geometric height (km) from geopotential height (km'); P.835 equation 1b."""
+    """Geometric height from geopotential height, by P.835's equation 1b.
+
+    Parameters
+    ----------
+    geopotential_height : array_like
+        Geopotential height, km′. A weather model's geopotential, in m²/s², must first be divided by 9806.65.
+
+    Returns
+    -------
+    array_like
+        Geometric height above sea level, km.
+
+    Examples
+    --------
+    >>> print(ia.iso2533.altitude_from_geopotential_height(84.852).round(3))
+    86.0
+    """
     height = as_floats(geopotential_height, "geopotential_height")
     return EARTH_RADIUS * height / (EARTH_RADIUS - height)
 
 
 @elementwise
 def gravity_from_altitude(altitude: Numbers) -> Floats:
-    """Standard gravity (m/s²) at a geometric height (km)."""
+    """Standard gravity at a height.
+
+    Parameters
+    ----------
+    altitude : array_like
+        Geometric height above sea level, km.
+
+    Returns
+    -------
+    array_like
+        Acceleration of gravity, m/s².
+
+    Examples
+    --------
+    >>> print(ia.iso2533.gravity_from_altitude(0).round(5))
+    9.80665
+    """
     return STANDARD_GRAVITY * (EARTH_RADIUS / (EARTH_RADIUS + as_floats(altitude, "altitude"))) ** 2
 
 

@@ -16,7 +16,27 @@ from ituatmos.core.types import Floats, Numbers
 def refractivity_from_altitude(
     altitude: Numbers, sea_level_refractivity: Numbers = 315.0, scale_height: Numbers = 7.35
 ) -> Floats:
-    """The exponential profile of equations 11 and 12. The defaults are meant for terrestrial paths."""
+    """The exponential profile of equations 11 and 12. The defaults are meant for terrestrial paths.
+
+    Parameters
+    ----------
+    altitude : array_like
+        Height above sea level, km, from -5 to 100.
+    sea_level_refractivity : array_like, default 315.0
+        Refractivity at sea level, N-units.
+    scale_height : array_like, default 7.35
+        Scale height of refractivity, km, from 0.1 to 100.
+
+    Returns
+    -------
+    array_like
+        Refractivity, N-units.
+
+    Examples
+    --------
+    >>> print(ia.p453.refractivity_from_altitude([0, 1]).round(1))
+    [315.  274.9]
+    """
     scale_height = within(scale_height, "scale_height", 0.1, 100, "km")
     decay = np.exp(-within(altitude, "altitude", -5, 100, "km") / scale_height)
     return as_floats(sea_level_refractivity, "sea_level_refractivity") * decay
@@ -26,14 +46,52 @@ def refractivity_from_altitude(
 def sea_level_refractivity_from_surface(
     surface_refractivity: Numbers, surface_altitude: Numbers, scale_height: Numbers = 7.35
 ) -> Floats:
-    """Reduction to sea level, the inverse of equation 12. Figures 1 and 2 were drawn with 9.5 km."""
+    """Surface refractivity reduced to sea level, by the inverse of equation 12.
+
+    Parameters
+    ----------
+    surface_refractivity : array_like
+        Refractivity at the surface, N-units.
+    surface_altitude : array_like
+        Height of the surface above sea level, km, from -5 to 100.
+    scale_height : array_like, default 7.35
+        Scale height of refractivity, km, from 0.1 to 100. Figures 1 and 2 were drawn with 9.5.
+
+    Returns
+    -------
+    array_like
+        Refractivity at sea level, N-units.
+
+    Examples
+    --------
+    >>> print(ia.p453.sea_level_refractivity_from_surface(274.9, 1).round(1))
+    315.0
+    """
     decay = refractivity_from_altitude(surface_altitude, 1.0, scale_height)
     return as_floats(surface_refractivity, "surface_refractivity") / decay
 
 
 @elementwise
 def delta_n_from_refractivity(surface_refractivity: Numbers, refractivity_1km: Numbers) -> Floats:
-    """ΔN, equation 13: positive where refractivity falls, so minus the maps' `gradient_1km`."""
+    """ΔN, the fall of refractivity over the lowest kilometre, by equation 13.
+
+    Parameters
+    ----------
+    surface_refractivity : array_like
+        Refractivity at the surface, N-units.
+    refractivity_1km : array_like
+        Refractivity 1 km above the surface, N-units.
+
+    Returns
+    -------
+    array_like
+        ΔN, N-units. It is positive where refractivity falls, so it is minus the maps' `gradient_1km`.
+
+    Examples
+    --------
+    >>> print(ia.p453.delta_n_from_refractivity(315, 275).round(1))
+    40.0
+    """
     above = as_floats(refractivity_1km, "refractivity_1km")
     return as_floats(surface_refractivity, "surface_refractivity") - above
 
@@ -64,9 +122,24 @@ def k_factor_from_gradient(gradient: Numbers) -> Floats:
 
 @elementwise
 def median_gradient_from_percent(percent: Numbers, gradient: Numbers = -100.0) -> Floats:
-    """Median gradient in the lowest 100 m, equation 14.
+    """The median gradient in the lowest 100 m, from one point of its distribution, by equation 14.
 
-    `percent` is the share of time in which the gradient is at or below `gradient` (-300 to -40 N-units/km).
+    Parameters
+    ----------
+    percent : array_like
+        Share of the time, %, in which the gradient is at or below `gradient`. Above 0 and below 100.
+    gradient : array_like, default -100.0
+        Gradient of refractivity, N-units/km, from -300 to -40.
+
+    Returns
+    -------
+    array_like
+        The median gradient, N-units/km.
+
+    Examples
+    --------
+    >>> print(ia.p453.median_gradient_from_percent(10, gradient=-100).round(1))
+    -53.3
     """
     gradient = within(gradient, "gradient", -300, -40, "N-units/km")
     probability = _strictly_within(percent, "percent", 0, 100, "%") / 100
@@ -75,9 +148,26 @@ def median_gradient_from_percent(percent: Numbers, gradient: Numbers = -100.0) -
 
 @elementwise
 def percent_from_gradient(gradient: Numbers, median_gradient: Numbers, surface_refractivity: Numbers) -> Floats:
-    """Share of time (%) in which the gradient of the lowest 100 m is at or below `gradient`.
+    """How often the gradient in the lowest 100 m is at or below a value, by equations 15 and 16.
 
-    Equations 15 and 16, valid for -300 < gradient < 50 and a median above -120 N-units/km.
+    Parameters
+    ----------
+    gradient : array_like
+        Gradient of refractivity, N-units/km, above -300 and below 50.
+    median_gradient : array_like
+        The median gradient, N-units/km, above -120.
+    surface_refractivity : array_like
+        Refractivity at the surface, N-units.
+
+    Returns
+    -------
+    array_like
+        Share of the time, %.
+
+    Examples
+    --------
+    >>> print(ia.p453.percent_from_gradient([-139, -40], -40, 332).round(1))
+    [ 5.3 50. ]
     """
     gradient = _strictly_within(gradient, "gradient", -300, 50, "N-units/km")
     median = _strictly_within(median_gradient, "median_gradient", -120, np.inf, "N-units/km")

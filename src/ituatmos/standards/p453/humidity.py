@@ -17,14 +17,55 @@ from ituatmos.standards.p453 import equations
 
 @elementwise
 def vapour_pressure_from_vapour_density(vapour_density: Numbers, temperature: Numbers) -> Floats:
-    """Vapour pressure (hPa), equation 10."""
+    """Vapour pressure from vapour density, by P.453's equation 10.
+
+    Parameters
+    ----------
+    vapour_density : array_like
+        Water vapour density, g/m³, 0 or more.
+    temperature : array_like
+        Air temperature, K, from 100 to 400.
+
+    Returns
+    -------
+    array_like
+        Water vapour pressure, hPa.
+
+    Examples
+    --------
+    At the foot of the global reference atmosphere:
+
+    >>> print(ia.p453.vapour_pressure_from_vapour_density(7.5, 288.15).round(3))
+    9.973
+    """
     density = within(vapour_density, "vapour_density", 0, np.inf, "g/m³")
     return equations.vapour_pressure(density, air_temperature(temperature, vapour=density))
 
 
 @elementwise
 def vapour_density_from_vapour_pressure(vapour_pressure: Numbers, temperature: Numbers) -> Floats:
-    """Vapour density (g/m³), the inverse of equation 10."""
+    """Vapour density from vapour pressure, by the inverse of equation 10.
+
+    Parameters
+    ----------
+    vapour_pressure : array_like
+        Water vapour pressure, hPa, from 0 to 2000.
+    temperature : array_like
+        Air temperature, K, from 100 to 400.
+
+    Returns
+    -------
+    array_like
+        Water vapour density, g/m³.
+
+    Examples
+    --------
+    Like every formula, it follows a `units` attribute:
+
+    >>> vapour = xr.DataArray([2.636], attrs={"units": "kPa"})
+    >>> print(ia.p453.vapour_density_from_vapour_pressure(vapour, 295).values.round(2))
+    [19.36]
+    """
     vapour = hectopascals(vapour_pressure, "vapour_pressure")
     return equations.vapour_density(vapour, air_temperature(temperature, vapour=vapour))
 

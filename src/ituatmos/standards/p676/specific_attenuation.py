@@ -62,7 +62,32 @@ def of_gases(
 def oxygen_specific_attenuation_from_frequency(
     frequency: Numbers, vapour_density: Numbers, temperature: Numbers, pressure: Numbers
 ) -> Floats:
-    """The 44 oxygen lines and the dry continuum (dB/km). GHz, g/m³, K and total hPa."""
+    """Specific attenuation by the 44 oxygen lines and the dry continuum, by P.676 Annex 1.
+
+    Parameters
+    ----------
+    frequency : array_like
+        Frequency, GHz, from 1 to 1000.
+    vapour_density : array_like
+        Water vapour density, g/m³, 0 or more.
+    temperature : array_like
+        Air temperature, K, from 100 to 400.
+    pressure : array_like
+        Total pressure, hPa, from the vapour pressure to 2000. The Recommendation's p is the dry pressure.
+
+    Returns
+    -------
+    array_like
+        Specific attenuation, dB/km.
+
+    Examples
+    --------
+    From ITU's validation workbook, whose 1013.25 hPa is the dry pressure:
+
+    >>> total = 1013.25 + ia.p453.vapour_pressure_from_vapour_density(7.5, 288.15)
+    >>> print(ia.p676.oxygen_specific_attenuation_from_frequency(60, 7.5, 288.15, total).round(4))
+    14.6235
+    """
     return of_gases([line_sums.oxygen], frequency, vapour_density, temperature, pressure)[0]
 
 
@@ -70,7 +95,32 @@ def oxygen_specific_attenuation_from_frequency(
 def vapour_specific_attenuation_from_frequency(
     frequency: Numbers, vapour_density: Numbers, temperature: Numbers, pressure: Numbers
 ) -> Floats:
-    """The 35 water vapour lines (dB/km). GHz, g/m³, K and total hPa."""
+    """Specific attenuation by the 35 lines of water vapour, by P.676 Annex 1.
+
+    Parameters
+    ----------
+    frequency : array_like
+        Frequency, GHz, from 1 to 1000.
+    vapour_density : array_like
+        Water vapour density, g/m³, 0 or more.
+    temperature : array_like
+        Air temperature, K, from 100 to 400.
+    pressure : array_like
+        Total pressure, hPa, from the vapour pressure to 2000. The Recommendation's p is the dry pressure.
+
+    Returns
+    -------
+    array_like
+        Specific attenuation, dB/km.
+
+    Examples
+    --------
+    From ITU's validation workbook, whose 1013.25 hPa is the dry pressure:
+
+    >>> total = 1013.25 + ia.p453.vapour_pressure_from_vapour_density(7.5, 288.15)
+    >>> print(ia.p676.vapour_specific_attenuation_from_frequency(22, 7.5, 288.15, total).round(4))
+    0.1742
+    """
     return of_gases([line_sums.water_vapour], frequency, vapour_density, temperature, pressure)[0]
 
 
@@ -78,5 +128,30 @@ def vapour_specific_attenuation_from_frequency(
 def specific_attenuation_from_frequency(
     frequency: Numbers, vapour_density: Numbers, temperature: Numbers, pressure: Numbers
 ) -> Floats:
-    """Oxygen and water vapour together (dB/km). GHz, g/m³, K and total hPa."""
+    """Specific attenuation by oxygen and water vapour together, by P.676 Annex 1.
+
+    Parameters
+    ----------
+    frequency : array_like
+        Frequency, GHz, from 1 to 1000.
+    vapour_density : array_like
+        Water vapour density, g/m³, 0 or more.
+    temperature : array_like
+        Air temperature, K, from 100 to 400.
+    pressure : array_like
+        Total pressure, hPa, from the vapour pressure to 2000. The Recommendation's p is the dry pressure.
+
+    Returns
+    -------
+    array_like
+        Specific attenuation, dB/km.
+
+    Examples
+    --------
+    From ITU's validation workbook, whose 1013.25 hPa is the dry pressure:
+
+    >>> total = 1013.25 + ia.p453.vapour_pressure_from_vapour_density(7.5, 288.15)
+    >>> print(ia.p676.specific_attenuation_from_frequency([22, 60], 7.5, 288.15, total).round(4))
+    [ 0.1873 14.7783]
+    """
     return of_gases(BOTH_GASES, frequency, vapour_density, temperature, pressure).sum(axis=0)
