@@ -1,6 +1,7 @@
 """Writing a file so that it appears whole or not at all."""
 
 import contextlib
+import errno
 import glob
 import os
 import platform
@@ -10,7 +11,15 @@ import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
+from ituatmos.core.errors import ItuAtmosError
+
 _PAUSES = (0.05, 0.1, 0.25, 0.5, 1, 2)
+_NO_ROOM = {
+    errno.ENOSPC: "there is no space left on its disk",
+    errno.EDQUOT: "your disk quota is used up",
+    errno.EFBIG: "it is larger than the file system, or the limit on this process, lets a file be",
+}
+_PROBE_BYTES = 2**21
 
 
 def patiently(rename: Callable[[Path], object], target: Path) -> None:
@@ -36,7 +45,7 @@ def replacing(path: Path) -> Iterator[Path]:
         raise FileNotFoundError(f"The folder {path.parent} does not exist. Create it first.")
     if path.exists() and not path.is_file():
         raise IsADirectoryError(f"{path} is not a plain file. Give the name of a file to write.")
-    prefix = f".{path.name[:100]}.{platform.node()}."
+    prefix = f".{_shortened(path.name, 100)}.{_shortened(platform.node(), 64)}."
     _remove_orphans(path.parent, prefix)
     partial = path.with_name(f"{prefix}{os.getpid()}.{secrets.token_hex(4)}.part")
     try:
@@ -46,8 +55,41 @@ def replacing(path: Path) -> Iterator[Path]:
         if path.exists():
             shutil.copymode(path, partial)
         patiently(partial.replace, path)
+    except (OSError, RuntimeError) as error:
+        code = _lack_of_room(error, partial)
+        if code is None:
+            raise
+        # A library that failed to close the file would hold its space until the process ends.
+        with contextlib.suppress(OSError):
+            os.truncate(partial, 0)
+        outcome = "The earlier file is as it was." if path.exists() else "No part of it was kept."
+        raise OSError(code, f"{path} could not be written: {_NO_ROOM[code]}. {outcome}") from error
     finally:
         partial.unlink(missing_ok=True)
+
+
+def _shortened(name: str, most_bytes: int) -> str:
+    """File systems count a name's bytes, of which a letter may take four."""
+    while len(os.fsencode(name)) > most_bytes:
+        name = name[:-1]
+    return name
+
+
+def _lack_of_room(error: Exception, partial: Path) -> int | None:
+    """The system's code, if that is why a write failed. HDF5 does not pass it on, so try to write some more."""
+    if isinstance(error, OSError) and error.errno in _NO_ROOM:
+        return error.errno
+    if isinstance(error, ItuAtmosError):
+        return None
+    try:
+        with partial.open("ab") as file:
+            file.write(os.urandom(_PROBE_BYTES))  # Zeros would take no room on a disk that compresses.
+            file.flush()
+            os.fsync(file.fileno())
+    except OSError as refusal:
+        if refusal.errno in _NO_ROOM:
+            return refusal.errno
+    return None
 
 
 def _remove_orphans(folder: Path, prefix: str) -> None:
