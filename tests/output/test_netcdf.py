@@ -1,3 +1,4 @@
+import datetime
 import json
 import signal
 import subprocess
@@ -163,3 +164,29 @@ def test_format_1_opens_and_a_newer_one_is_refused(tmp_path):
     assert [air.pressure, air.temperature, air.vapour_density] == pytest.approx([900, 275, 2])
     with pytest.raises(ia.FormatError, match="newer"):
         ia.profile(write_format_1(tmp_path / "b.nc", version=2))
+
+
+@pytest.mark.parametrize("calendar", ["noleap", "360_day", "all_leap", "julian", "standard"])
+class TestCalendars:
+    @pytest.fixture
+    def series(self, calendar):
+        times = xr.date_range("1850-02-27T06:00", periods=4, freq="D", calendar=calendar, use_cftime=True)
+        air = ia.reference_atmosphere([0, 1]).expand_dims(time=times)
+        return air.assign_coords(time=air.time.assign_attrs(bounds="time_bnds", standard_name="time"))
+
+    def test_dates_are_numbers_in_their_own_calendar(self, series, calendar, tmp_path):
+        series.itu.to_netcdf(tmp_path / "a.nc")
+        with netCDF4.Dataset(tmp_path / "a.nc") as file:
+            time = file["time"]
+            assert (time.calendar, time.dimensions) == (calendar, ("time",))
+            assert list(netCDF4.num2date(time[:], time.units, time.calendar)) == list(series.time.values)
+            assert "bounds" not in time.ncattrs()
+            assert ("units_metadata" in time.ncattrs()) == (calendar in ("julian", "standard"))
+
+    def test_one_date_dates_of_points_and_bounds(self, series, tmp_path):
+        edges = np.stack([series.time.values + datetime.timedelta(hours=hours) for hours in (-12, 12)], axis=1)
+        points = series.isel(time=xr.DataArray([3, 0, 3], dims="point"))
+        for dataset in (series.isel(time=2), points, series.assign(time_bnds=(("time", "edge"), edges))):
+            dataset.itu.to_netcdf(tmp_path / "a.nc")
+            back = xr.load_dataset(tmp_path / "a.nc", decode_times=xr.coders.CFDatetimeCoder(use_cftime=True))
+            xr.testing.assert_equal(back, dataset)

@@ -28,6 +28,7 @@ _SLAB_BYTES = 2**24
 _CHUNK_VALUES = 2**13
 _TILE = 16
 _ASKED_AXES = {"frequency", "elevation", "percent", "start", "end", "altitude", "month", "hour"}
+_CALENDARS_WITH_LEAP_SECONDS = ("standard", "proleptic_gregorian", "julian")
 _WRITING = threading.Lock()
 """xarray defines a file's variables outside its own lock, so two writers must take turns."""
 
@@ -97,18 +98,20 @@ def _attributes(name: Hashable, variable: xr.Variable) -> dict[str, Any]:
 
 def _write_frame(dataset: xr.Dataset, bulk: list[Hashable], path: Path) -> None:
     """The coordinates, scalars and attributes, which are small enough for xarray's own writer."""
-    frame = dataset.drop_vars(bulk).drop_encoding().copy()
+    frame = dataset.drop_vars(bulk).drop_encoding().compute().copy()
     for name, variable in frame.variables.items():
         variable.attrs = _attributes(name, variable)
         if name == schema.GRID_MAPPING:
             variable.encoding["coordinates"] = None
         if name in frame.dims:
             variable.encoding["_FillValue"] = None
-        if variable.dtype.kind in "OUT":
+        if variable.attrs.get("bounds") not in dataset.variables:
+            variable.attrs.pop("bounds", None)
+        if variable.dtype.kind == "M" or _holds_calendar_dates(variable):
+            _encode_times(variable)
+        elif variable.dtype.kind in "OUT":
             # CF's coordinate variables are numeric, so labels such as `station` go as arrays of characters.
             variable.encoding["dtype"] = "S1"
-        if variable.dtype.kind == "M":
-            variable.attrs["units_metadata"] = "leap_seconds: none"
     stamp = f"{datetime.datetime.now(datetime.UTC):%Y-%m-%dT%H:%M:%SZ} written by ituatmos {__version__}"
     frame.attrs = {
         "title": "Atmospheric data",
@@ -118,6 +121,20 @@ def _write_frame(dataset: xr.Dataset, bulk: list[Hashable], path: Path) -> None:
         schema.FORMAT_VERSION_ATTRIBUTE: np.int32(schema.FORMAT_VERSION),
     }
     frame.to_netcdf(path, engine="netcdf4", format="NETCDF4")
+
+
+def _holds_calendar_dates(variable: xr.Variable) -> bool:
+    """Whether it has cftime's dates, as a climate model without leap years does. Like text, they are objects."""
+    return variable.dtype.kind == "O" and variable.size > 0 and hasattr(variable.values.flat[0], "calendar")
+
+
+def _encode_times(variable: xr.Variable) -> None:
+    calendar = "standard" if variable.dtype.kind == "M" else variable.values.flat[0].calendar
+    if calendar in _CALENDARS_WITH_LEAP_SECONDS:
+        variable.attrs["units_metadata"] = "leap_seconds: none"
+    if "bounds" in variable.attrs:
+        # Bounds take the units of their coordinate, which must therefore be fixed beforehand.
+        variable.encoding |= {"units": "seconds since 1970-01-01", "dtype": "float64"}
 
 
 def _chunk_sizes(variable: xr.Variable) -> list[int]:
