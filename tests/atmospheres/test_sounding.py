@@ -168,3 +168,75 @@ class TestUnits:
         assert density == approx(10 * 1e5 / (287.054 * 300 * 1.00608), rel=2e-4)
         with pytest.raises(ValueError, match="g/kg"):
             ia.sounding(pressure=1000, temperature=300, specific_humidity=10)
+
+    def test_an_attribute_that_outlived_a_conversion_is_named(self):
+        stale = xr.DataArray(CLEAN["temperature"], attrs={"units": "degC"})
+        with pytest.raises(ValueError, match="attribute of temperature says 'degC'"):
+            ia.sounding(**CLEAN | {"temperature": stale})
+
+    def test_fractions_that_pass_1_in_cloud_are_refused_and_a_desert_is_not(self):
+        air = {"pressure": [1000, 925, 850, 700, 500], "temperature": [276, 272, 270, 262, 245]}
+        with pytest.raises(ValueError, match="fractions"):
+            ia.sounding(**air, relative_humidity=[0.9, 1.01, 0.8, 0.5, 0.3], surface_altitude=0.1)
+        desert = [3, 1.5, 1, 0.8, 0.5]
+        assert_allclose(ia.sounding(**air, relative_humidity=desert).itu.derive().relative_humidity, desert)
+
+
+class TestPlace:
+    @pytest.mark.parametrize(
+        ("given", "known"),
+        [
+            ({"lat": NAN, "month": 1}, {"month": 1}),
+            ({"lat": [NAN] * 4, "month": 1}, {"month": 1}),
+            ({"lat": np.ma.masked, "month": 1}, {"month": 1}),
+            ({"lat": 50, "month": NAN}, {"lat": 50}),
+            *(({"lat": 50, "time": gap}, {"lat": 50}) for gap in ("NaT", "", NAN, pd.NaT, np.datetime64("NaT", "s"))),
+            ({"month": NAN, "time": "2024-07-01"}, {"time": "2024-07-01"}),
+            ({"month": 7, "time": pd.NaT}, {"month": 7}),
+        ],
+    )
+    def test_a_gap_is_as_if_not_given(self, given, known):
+        column = ia.sounding(**CLEAN, **given)
+        xr.testing.assert_identical(column, ia.sounding(**CLEAN, **known))
+        assert column.itu.to_altitude(100, join="step").temperature == approx(195.08, abs=0.01)
+
+    def test_an_unknown_ground(self):
+        air = CLEAN | {"altitude": None}
+        assert_allclose(ia.sounding(**air, surface_altitude=NAN).altitude, ia.sounding(**air).altitude)
+        with pytest.raises(ValueError, match="not sea level"):
+            ia.sounding(**air | {"pressure": [900, 850, 700, 500]}, surface_altitude=NAN)
+
+    @pytest.mark.parametrize("order", [slice(None), slice(None, None, -1)])
+    @pytest.mark.parametrize("gap", [NAN, -9999, 999.0, 0])
+    def test_the_fix_nearest_the_ground_is_taken(self, gap, order):
+        columns = CLEAN | {
+            "lat": [gap, 36.6, 36.7, 36.9],
+            "lon": [gap, -99, -98.9, -98.5],
+            "time": [None, "2024-01-31T23:59", "2024-02-01T00:05", "2024-02-01T00:15"],
+            "surface_altitude": [NAN, 0.1, 0.1, 0.1],
+        }
+        expected = ia.sounding(**CLEAN, lat=36.6, lon=-99, time="2024-01-31T23:59", surface_altitude=0.1)
+        xr.testing.assert_identical(ia.sounding(**pd.DataFrame(columns)[order]), expected)
+        assert expected.month == 1
+
+    def test_latitude_and_longitude_come_from_one_row(self):
+        column = ia.sounding(**CLEAN, lat=[50, 50.1, 50.2, 50.3], lon=[NAN, NAN, 7.2, 7.3])
+        assert (column.lat, column.lon) == (50.2, 7.2)
+
+    @pytest.mark.parametrize(
+        ("given", "message"),
+        [
+            ({"lat": [50, 51]}, "concat"),
+            ({"lat": [50, 10, -30, 60]}, "concat"),
+            ({"surface_altitude": [0, 0.1, 0.1, 0.1]}, "concat"),
+            ({"time": ["2024-01-01", "2024-01-02"]}, "concat"),
+            ({"lat": 95}, "lat must be"),
+            ({"lon": np.inf}, "finite"),
+            ({"month": 13}, "month must be"),
+            ({"time": 12}, "time must be"),
+            ({"month": 1, "time": "2024-01-01"}, "not both"),
+        ],
+    )
+    def test_mistakes_are_named(self, given, message):
+        with pytest.raises(ValueError, match=message):
+            ia.sounding(**CLEAN, **given)

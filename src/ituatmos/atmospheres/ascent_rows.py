@@ -27,6 +27,10 @@ _STANDARD_LEVELS = (1000, 925, 850, 700)
 _MOST_DEW_EXCESS = 2.0
 
 
+def is_fill(values: Floats) -> Mask:
+    return np.asarray(np.isclose(values[..., None], _FILLS, rtol=1e-6).any(axis=-1))
+
+
 def _longest_rise(values: Floats, *, strictly: bool) -> Indices:
     """The positions of the longest rising subsequence, preferring early ones."""
     tails: list[float] = []
@@ -67,9 +71,15 @@ class Rows:
         raw = np.atleast_1d(as_floats(units.magnitude(given), name))
         values = np.array(units.in_our_units(raw, given, ours, name))
         # A fill may have been through the user's own conversion from °C or from metres.
-        disguises = (raw, raw - 273.15, raw * 1000)
-        fill = np.any([np.isclose(each[..., None], _FILLS, rtol=1e-6).any(axis=-1) for each in disguises], axis=0)
-        fill &= (values < low) | (values > high)
+        fill = is_fill(raw) | is_fill(raw - 273.15) | is_fill(raw * 1000)
+        impossible = (values < low) | (values > high)
+        fill &= impossible
+        could_be_ours = (raw >= low) & (raw <= high)
+        if not units.holds_quantity(given) and (impossible & could_be_ours).sum() > np.isfinite(raw).sum() / 2:
+            raise ValueError(
+                f"the units attribute of {name} says {units.attribute(given)!r}, which gives impossible values. "
+                + units.stale_advice(ours)
+            )
         self._count("fill value(s) taken as gaps", fill)
         return np.where(fill, np.nan, values)
 
@@ -83,9 +93,15 @@ class Rows:
         self._count(f"row(s) dropped {why}", rows)
         self.column = {name: values[~rows] for name, values in self.column.items()}
 
+    def run_downward(self) -> bool:
+        """By their pressures, or by their heights where those do not tell."""
+        pressure, altitude = (
+            np.sign(np.diff(self[name][np.isfinite(self[name])])).sum() for name in ("pressure", "altitude")
+        )
+        return bool(pressure > 0 if pressure else altitude < 0)
+
     def put_in_order(self) -> None:
-        steps = [np.sign(np.diff(self[name][np.isfinite(self[name])])) for name in ("pressure", "altitude")]
-        if (steps[0].sum() or -steps[1].sum()) > 0:
+        if self.run_downward():
             self.column = {name: values[::-1] for name, values in self.column.items()}
         self._keep_rising("pressure", strictly=False)
         self._merge_repeats()

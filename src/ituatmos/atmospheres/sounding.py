@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 import xarray as xr
 
+from ituatmos.atmospheres.ascent_place import place_of
 from ituatmos.atmospheres.ascent_rows import HUMIDITIES, Rows
-from ituatmos.core import arguments, marks, schema, units
-from ituatmos.core.checks import as_floats, check_choice, kilometres, latitudes, months, within
+from ituatmos.atmospheres.humidity_units import looks_like_fractions
+from ituatmos.core import marks, schema, units
+from ituatmos.core.checks import check_choice, within
 from ituatmos.core.errors import warn
-from ituatmos.core.types import Errors, Floats, Numbers, P453Edition, Phase, Time
+from ituatmos.core.types import Errors, Floats, Numbers, P453Edition, Phase, Times
 from ituatmos.standards import gjb1655, iso2533, p453
 from ituatmos.standards.p453.humidity import doubts_of_humidity, vapour_pressure_from_specific_humidity
 from ituatmos.standards.p453.saturation import ZERO_CELSIUS
@@ -31,30 +31,80 @@ def sounding(
     vapour_density: Numbers | None = None,
     specific_humidity: Numbers | None = None,
     surface_altitude: float | None = None,
-    lat: float | None = None,
-    lon: float | None = None,
+    lat: Numbers | None = None,
+    lon: Numbers | None = None,
     month: int | None = None,
-    time: Time | None = None,
+    time: Times | None = None,
     phase: Phase = "water",
     edition: P453Edition = 14,
     errors: Errors = "warn",
 ) -> xr.Dataset:
-    """One measured column, from arrays in hPa, K, km, %, g/m³ and kg/kg, or in the units that they carry.
+    """One measured column of air, such as a radiosonde's ascent.
 
-    Levels may run downward and hold NaN. Give humidity in one form; only `dewpoint` may come with
-    `relative_humidity`, which fills its gaps. `phase` and `edition` are those of P.453. Heights that are not given
-    follow from the hypsometric equation, starting at `surface_altitude` on the lowest level. `lat` with `month` or
-    `time` lets `to_altitude` choose the profile of Annex 1 to continue with.
+    Each array has one value for each level. The levels may run downward and hold NaN. The units are those below, unless
+    an array carries its own, as a `units` attribute or as a pint or astropy quantity. Give humidity in one form; only
+    `dewpoint` may come with `relative_humidity`, which then fills its gaps.
 
-    What archives ordinarily contain is mended: fill values, rows that repeat, fall out of order or lie under the
-    ground, and dew points above the temperature. `errors` says whether that should "warn", "raise" or be "ignore"d.
+    Parameters
+    ----------
+    pressure : array_like
+        Total pressure, hPa, above 0 and up to 1200.
+    temperature : array_like
+        Air temperature, K, from 100 to 400.
+    altitude : array_like, optional
+        Height above sea level, km, from -1 to 100. Heights that are not given follow from the hypsometric equation,
+        starting at `surface_altitude` on the lowest level.
+    relative_humidity : array_like, optional
+        Relative humidity, %, from 0 to 200. Values that look like fractions of 1 are refused.
+    dewpoint : array_like, optional
+        Dew point, K, from 100 to the temperature.
+    vapour_density : array_like, optional
+        Water vapour density, g/m³, 0 or more.
+    specific_humidity : array_like, optional
+        Specific humidity, kg/kg, from 0 to 0.06.
+    surface_altitude : float, optional
+        Height of the ground above sea level, km, from -0.5 to 9. NaN means that it is not known.
+    lat, lon : float or array_like, optional
+        The place, in degrees north (-90 to 90) and east. With one value for each level, the fix nearest the ground is
+        taken. `lat` with `month` or `time` chooses the profile of P.835 Annex 1 that continues the column upward.
+        If either is absent or NaN, the global profile does.
+    month : int, optional
+        Month, 1 to 12.
+    time : str, datetime or array_like, optional
+        In place of `month`. It is UTC unless it names a zone. With one for each level, the ground's is taken.
+    phase : {"water", "ice", "auto"}, default "water"
+        What relative humidity and dew point refer to. "auto" is ice where the air is below 0 °C.
+    edition : {14, 12}, default 14
+        The edition of P.453, for the saturation pressure.
+    errors : {"warn", "raise", "ignore"}, default "warn"
+        What to do about the faults that archives ordinarily contain: fill values, rows that repeat, fall out of order
+        or lie under the ground, and dew points above the temperature. Unless it is "raise", they are mended.
+
+    Returns
+    -------
+    xarray.Dataset
+        `pressure` (hPa), `temperature` (K), `vapour_density` (g/m³) and `altitude` (km) along `level`, from the lowest
+        up, with the place and time as coordinates.
+
+    Examples
+    --------
+    >>> ascent = ia.sounding(
+    ...     pressure=[1013, 850, 700, 500],
+    ...     temperature=[293.15, 283, 274, 258],
+    ...     relative_humidity=[90, 70, 50, 30],
+    ...     surface_altitude=0.01,
+    ... )
+    >>> print(ascent.altitude.values.round(1))
+    [0.  1.5 3.1 5.7]
+    >>> print(ascent.vapour_density.values[0].round(2))
+    15.62
     """
     check_choice("errors", errors, Errors)
     forms = zip(HUMIDITIES, (relative_humidity, dewpoint, vapour_density, specific_humidity), strict=True)
     given = {"pressure": pressure, "temperature": temperature, "altitude": altitude, **dict(forms)}
-    coords = _place(lat=lat, lon=lon, month=month, time=time, surface_altitude=surface_altitude)
-    ground, latitude = (float(coords[name].values) if name in coords else None for name in ("surface_altitude", "lat"))
     rows = Rows({name: values for name, values in given.items() if values is not None})
+    coords = place_of(rows, lat=lat, lon=lon, month=month, time=time, surface_altitude=surface_altitude)
+    ground, latitude = _known_number(coords, "surface_altitude"), _known_number(coords, "lat")
     if units.is_geopotential(getattr(altitude, "attrs", {})):
         rows.column["altitude"] = iso2533.altitude_from_geopotential_height(rows["altitude"])
     rows.put_in_order()
@@ -81,13 +131,21 @@ def sounding(
         if _forms(column) == ["vapour_density"]
         else p453.vapour_density_from_vapour_pressure(vapour, temperature),
         "altitude": heights,
-    } | {name: column[name] for name in {"relative_humidity"} & {*_forms(column)}}
+    }
+    if "relative_humidity" in _forms(column):
+        data["relative_humidity"] = column["relative_humidity"]
     ascent = xr.Dataset(
         {name: schema.variable(name, "level", values) for name, values in data.items()},
         coords | {"level": schema.variable("level", "level", np.arange(pressure.size))},
         {"title": "Sounding", "source": "the user's sounding"},
     )
     return marks.with_humidity_convention(ascent, phase, edition)
+
+
+def _known_number(coords: dict[str, xr.Variable], name: str) -> float | None:
+    if name not in coords or np.isnan(coords[name].values):
+        return None
+    return float(coords[name].values)
 
 
 def _forms(column: dict[str, Floats]) -> list[str]:
@@ -99,7 +157,7 @@ def _report(rows: Rows, errors: Errors) -> None:
     doubts = _doubts_of_pressure(rows["pressure"], rows["altitude"], rows["temperature"])
     humid, measured = (np.flatnonzero(np.isfinite(rows[name])) for name in ("vapour_pressure", "temperature"))
     if humid.tolist() == [measured[0]] and measured.size > 1:
-        doubts.append("It has humidity at the surface only, so the water vapour aloft is Annex 1's, scaled.")
+        doubts.append("It has humidity at the surface only, so the water vapour aloft is P.835 Annex 1's, scaled.")
     if moist := np.intersect1d(humid, measured)[:1].tolist():
         vapour, temperature = rows["vapour_pressure"][moist], rows["temperature"][moist]
         doubts += doubts_of_humidity(p453.vapour_density_from_vapour_pressure(vapour, temperature), temperature)
@@ -107,28 +165,6 @@ def _report(rows: Rows, errors: Errors) -> None:
         raise ValueError(f'the sounding needs mending, which errors="warn" does: {mends}')
     if (mends or doubts) and errors != "ignore":
         warn(" ".join([f"The sounding was mended: {mends}." if mends else "The sounding is doubtful.", *doubts]))
-
-
-def _place(**given: Any) -> dict[str, xr.Variable]:
-    given = {name: value for name, value in given.items() if value is not None}
-    if several := [name for name, value in given.items() if np.ndim(value)]:
-        raise ValueError(f"a sounding has one {several[0]}; join several soundings with xarray.concat")
-    for name, ours in (("lat", "degree"), ("lon", "degree"), ("surface_altitude", "km")):
-        if name in given:
-            given[name] = units.in_our_units(as_floats(units.magnitude(given[name]), name), given[name], ours, name)
-    if "time" in given:
-        if "month" in given:
-            raise ValueError("give either month or time, not both")
-        given["time"] = arguments.utc_times(given["time"])
-        given["month"] = arguments.month_and_hour(given["time"])[0]
-    checks: dict[str, Callable[[Any], Any]] = {
-        "lat": latitudes,
-        "lon": lambda lon: arguments.finite(lon, "lon"),
-        "month": lambda month: arguments.whole_if_possible(months(month)),
-        "time": lambda time: time,
-        "surface_altitude": lambda height: kilometres(height, -0.5, 9, "surface_altitude"),
-    }
-    return {name: schema.variable(name, (), checks[name](value)) for name, value in given.items()}
 
 
 def _bridged(values: Floats, along: Floats) -> Floats:
@@ -151,8 +187,8 @@ def _vapour_pressure(column: dict[str, Floats], phase: Phase, edition: P453Editi
     if "vapour_density" in forms:
         return p453.vapour_pressure_from_vapour_density(column["vapour_density"], temperature)
     humidity = within(column.get("relative_humidity", np.nan), "relative_humidity", 0, 200, "%")
-    if 0 < np.nanmax(humidity, initial=0) <= 1 and np.nanmax(pressure[np.isfinite(humidity + pressure)]) > 300:
-        raise ValueError("relative_humidity is in %, and all of it is 1 or less: it looks like a fraction")
+    if looks_like_fractions(humidity, pressure):
+        raise ValueError("relative_humidity is in %, but its values look like fractions of 1: multiply them by 100")
     vapour = p453.vapour_pressure_from_relative_humidity(humidity, temperature, pressure, phase=phase, edition=edition)
     if "dewpoint" not in forms:
         return vapour

@@ -60,11 +60,6 @@ _SURFACE_PRESSURES = (500, 1100)
 _WARMEST_STRATOSPHERE = 270
 """K, where the pressure is 5 to 11 hPa."""
 
-_STALE = (
-    "xarray keeps attributes through arithmetic: if the values are in {ours} already, "
-    "correct the attribute with .assign_attrs(units={ours!r})"
-)
-
 
 def elementwise(formula: Callable[P, Any]) -> Callable[P, Any]:
     """Let a NumPy formula take quantities, and DataArrays, which broadcast by name and stay lazy on dask."""
@@ -130,7 +125,7 @@ def _check_attribute(name: str, attribute: str, ours: str) -> None:
     if not units.is_unit_of(attribute, ours):
         raise ValueError(
             f"the units attribute of {name} says {attribute!r}, which cannot be converted to {ours}. "
-            + _STALE.format(ours=ours)
+            + units.stale_advice(ours)
         )
     if name == "altitude" and units.is_geopotential({"units": attribute}):
         raise ValueError(
@@ -146,23 +141,23 @@ def _by_attributes(given: dict[str, Any], stated: dict[str, str]) -> dict[str, A
         name: units.converted(values, stated[name], str(_our_unit(name)), name) for name, values in as_given.items()
     }
     for name, values in as_given.items():
-        ours = _our_unit(name)
+        ours = str(_our_unit(name))
         finding = f"the units attribute of {name} says {stated[name]!r}"
         least, greatest = extremes(given[name])
         low, high = _POSSIBLE.get(_variable(name), (-np.inf, np.inf))
         if least < low or greatest > high:
             found = least if least < low else greatest
-            raise ValueError(f"{finding}, which gives an impossible {found:.6g} {ours}. {_STALE.format(ours=ours)}")
+            raise ValueError(f"{finding}, which gives an impossible {found:.6g} {ours}. {units.stale_advice(ours)}")
         if not _could_be_ours(name, values, given[name]):
             continue
         if ours == "hPa" and _warmest(given) > _WARMEST_STRATOSPHERE:
             raise ValueError(
                 f"{finding}, which gives {greatest:.4g} hPa at most: impossible in air this warm. "
-                + _STALE.format(ours=ours)
+                + units.stale_advice(ours)
             )
         warn(
             f"{name} was converted to {ours}, since its units attribute says {stated[name]!r}, "
-            f"but its values look like {ours}. {_STALE.format(ours=ours)}."
+            f"but its values look like {ours}. {units.stale_advice(ours)}."
         )
     return given
 

@@ -161,6 +161,13 @@ def attribute(given: Any) -> str:
     return "" if spelling(stated) in ("none", "unknown") else str(stated).strip()
 
 
+def stale_advice(ours: str) -> str:
+    return (
+        f"xarray keeps attributes through arithmetic: if the values are in {ours} already, "
+        f"correct the attribute with .assign_attrs(units={ours!r})"
+    )
+
+
 def is_ours(units: str, ours: str, name: str) -> bool:
     """Whether the variable `name`, in `units`, needs nothing done to be in `ours`."""
     if spelling(units) in (spelling(ours), spelling(QUANTITIES[name].label)):

@@ -1,0 +1,106 @@
+"""Where and when an ascent began, from single values or from columns in which the first rows may be empty."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from ituatmos.atmospheres.ascent_rows import Rows, is_fill
+from ituatmos.core import arguments, schema, units
+from ituatmos.core.checks import as_floats, kilometres, latitudes, months
+from ituatmos.core.types import Floats
+
+_FARTHEST_DRIFT = 10.0
+"""Degrees of latitude, which is several times what a balloon covers."""
+_ADVICE = "join several soundings with xarray.concat"
+
+
+def place_of(rows: Rows, *, lat: Any, lon: Any, month: Any, time: Any, surface_altitude: Any) -> dict[str, xr.Variable]:
+    """The coordinates of a sounding. It needs the rows as they were given, before they are put in order.
+
+    A latitude or month that is NaN would leave the column without a continuation, so it is left out.
+    """
+    place: dict[str, Any] = {}
+    first_lat, first_lon = _first_fix(rows, lat, lon)
+    if not np.isnan(first_lat):
+        place["lat"] = first_lat
+    if lon is not None:
+        place["lon"] = first_lon
+
+    known_months = _known(months(_from_the_ground("month", _numbers("month", month), rows)))
+    known_times = _known_times(time, rows)
+    if known_months.size and known_times.size:
+        raise ValueError("give either month or time, not both")
+    if known_times.size:
+        place["time"] = known_times[0]
+        known_months = arguments.month_and_hour(known_times)[0]
+    if known_months.size:
+        place["month"] = np.int64(known_months[0])
+
+    if surface_altitude is not None:
+        place["surface_altitude"] = _ground(surface_altitude, rows)
+    return {name: schema.variable(name, (), np.asarray(value)) for name, value in place.items()}
+
+
+def _numbers(name: str, given: Any, unit: str | None = None) -> Floats:
+    """In our unit, with NaN for what was not given and for a fill value."""
+    if given is None:
+        return np.array(np.nan)
+    values = as_floats(units.magnitude(given), name)
+    if unit is None:
+        return values
+    converted = units.in_our_units(values, given, unit, name)
+    if name == "surface_altitude" or not values.ndim:
+        return converted
+    # A longitude of -99 or -99.9 is a real one.
+    limit = 90 if name == "lat" else 360
+    return np.where((is_fill(values) | np.isin(values, (999, 9999))) & (np.abs(values) > limit), np.nan, converted)
+
+
+def _from_the_ground(name: str, values: Any, rows: Rows) -> Any:
+    size = rows["pressure"].size
+    if values.ndim > 1 or values.size not in (1, size):
+        raise ValueError(f"a sounding has one {name}, or one for each of its {size} levels; {_ADVICE}")
+    return values.ravel()[::-1] if rows.run_downward() else values.ravel()
+
+
+def _known(values: Floats) -> Floats:
+    return values[~np.isnan(values)]
+
+
+def _first(values: Floats) -> float:
+    return float(next(iter(_known(values)), np.nan))
+
+
+def _first_fix(rows: Rows, lat: Any, lon: Any) -> tuple[float, float]:
+    lats, lons = np.broadcast_arrays(
+        latitudes(_from_the_ground("lat", _numbers("lat", lat, "degree"), rows)),
+        arguments.finite(_from_the_ground("lon", _numbers("lon", lon, "degree"), rows), "lon"),
+    )
+    # Some receivers write zeros until they have a fix.
+    fixes = np.isfinite(lats + lons) & ((lats != 0) | (lons != 0))
+    if fixes.any():
+        lats, lons = lats[fixes], lons[fixes]
+    if (known := _known(lats)).size and np.ptp(known) > _FARTHEST_DRIFT:
+        raise ValueError(
+            f"a sounding has one lat, but these span {np.ptp(known):g}°, more than a sonde drifts; {_ADVICE}"
+        )
+    return _first(lats), _first(lons)
+
+
+def _known_times(time: Any, rows: Rows) -> Any:
+    given = _from_the_ground("time", np.asarray(time), rows)
+    given = given[~pd.isna(given)]
+    if not given.size:
+        return np.empty(0, "datetime64[us]")
+    times = arguments.utc_times(given if np.ndim(time) else time).ravel()
+    return times[~np.isnat(times)]
+
+
+def _ground(surface_altitude: Any, rows: Rows) -> float:
+    name = "surface_altitude"
+    heights = kilometres(_from_the_ground(name, _numbers(name, surface_altitude, "km"), rows), -0.5, 9, name)
+    if np.unique(_known(heights)).size > 1:
+        raise ValueError(f"a sounding has one surface_altitude; {_ADVICE}")
+    return _first(heights)
