@@ -11,6 +11,7 @@ aliases:
   esanwet: esanwet
   nwet: nwet
   gradient: gradient
+  median-refractivity: median-refractivity
   ducts: ducts
   surface-climate: surface-climate
   water-vapour: water-vapour
@@ -130,6 +131,31 @@ entries:
         grid: {lat: [90, -90], lon: [0, 360], shape: [241, 481]}
       by_hand: the supplement (zip) of Recommendation P.453-12 from https://www.itu.int/rec/R-REC-P.453
       sources: [*iturpropag]
+
+  median-refractivity:
+    reader: intake.readers.convert:GenericFunc
+    output_instance: xarray:Dataset
+    user_parameters: {}
+    kwargs: {func: "{func(ituatmos:open_dataset)}", name: median-refractivity}
+    metadata:
+      title: Median fall of refractivity over the lowest 1 km, sea-level refractivity and k-factor
+      edition: ITU-R P.452-16 and P.1812-8
+      credit: ITU-R
+      terms: *terms
+      size_mb: 1
+      reader: maps
+      maps:
+        variables: {delta_n: DN50.TXT, sea_level_refractivity: N050.TXT}
+        companions: {lat: LAT.TXT, lon: LON.TXT}
+        grid: {lat: [90, -90], lon: [0, 360], shape: [121, 241]}
+      by_hand: the supplement (zip) of Recommendation P.1812-8 from https://www.itu.int/rec/R-REC-P.1812
+      sources:
+        - archive: https://www.itu.int/dms_pubrec/itu-r/rec/p/R-REC-P.1812-8-202509-I!!ZIP-E.zip
+        - archive: https://www.itu.int/dms_pubrec/itu-r/rec/p/R-REC-P.1812-8-202509-S!!ZIP-E.zip
+        - archive: https://www.itu.int/dms_pubrec/itu-r/rec/p/R-REC-P.452-16-201507-S!!ZIP-E.zip
+        - archive: https://www.itu.int/dms_pubrec/itu-r/rec/p/R-REC-P.452-16-201507-I!!ZIP-E.zip
+        - folder: https://raw.githubusercontent.com/bwinkel/pycraf/30a631d615ea380001429db54071896230f9c6cc/pycraf/itudata/p.452-16/R-REC-P.452-16-201507/
+          third_party: GitHub bwinkel/pycraf
 
   ducts:
     reader: intake.readers.convert:GenericFunc
@@ -298,7 +324,7 @@ entries:
       terms: *terms
       size_mb: 6.2
       reader: maps
-      max_text_mb: 256
+      max_file_mb: 256
       maps:
         lazy: true
         variables: {surface_altitude: TOPO.dat}
@@ -325,7 +351,7 @@ entries:
       terms: *terms
       size_mb: 11.5
       reader: maps
-      max_text_mb: 256
+      max_file_mb: 256
       maps:
         lazy: true
         variables: {geoid_undulation: EGM2008.txt}

@@ -1,6 +1,7 @@
 """Rebuild pooch's registry of SHA-256 checksums from a folder that holds the pinned copies, one subfolder per dataset.
 
-The copies in NumPy's format are taken from its npz-checksums.csv (path, bytes, sha256).
+A subfolder may hold ITU's zip instead. The copies in NumPy's format are taken from
+the folder's npz-checksums.csv (path, bytes, sha256).
 
 python scripts/build_registry.py FOLDER
 """
@@ -12,6 +13,7 @@ from pathlib import Path
 
 import pooch
 
+from ituatmos.catalog import search
 from ituatmos.catalog.entries import REGISTRY, entries
 
 
@@ -24,6 +26,9 @@ def registry_text(root: Path) -> str:
             folder = root / entry.name
             texts = [path for path in sorted(folder.rglob("*")) if entry.key(path.name) and path.suffix != ".npz"]
             digests = {path.relative_to(folder).as_posix(): pooch.file_hash(path) for path in texts}
+            if not texts and any(folder.glob("*.zip")):
+                digests = {path.name: pooch.file_hash(path) for path in search.find(entry, folder).values()}
+                digests = dict(sorted(digests.items()))
             digests |= {name: digest for name, digest in copies.items() if entry.key(name)}
             for name, digest in digests.items():
                 quoted = shlex.quote(f"{entry.folder_name}/{name}")

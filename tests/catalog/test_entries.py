@@ -16,6 +16,7 @@ NAMES = [
     "esanwet",
     "nwet",
     "gradient",
+    "median-refractivity",
     "ducts",
     "surface-climate",
     "water-vapour",

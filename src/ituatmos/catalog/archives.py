@@ -30,7 +30,7 @@ def unpacked_limit(entry: Entry) -> int:
 
 
 def file_limit(entry: Entry) -> int:
-    return entry.max_text_mb * 2**20
+    return entry.max_file_mb * 2**20
 
 
 class _TooManyMembersError(Exception):

@@ -54,7 +54,7 @@ class Entry:
     shipped: bool = False
     maps: dict[str, Any] = field(default_factory=dict)
     attributes: dict[str, Any] = field(default_factory=dict)
-    max_text_mb: int = 64
+    max_file_mb: int = 64
     max_unpacked_mb: int | None = None
     period: str | None = None
     """Where the files of several periods have the same names: "year", "weibull", or such as "month03"."""
@@ -95,6 +95,11 @@ class Entry:
             return lowered
         endings = (lowered[place + 1 :] for place, mark in enumerate(lowered) if mark == "_")
         return next((ending for ending in endings if ending in self._names - {SYNTHETIC_MARKER}), None)
+
+    def is_told_by(self, file_name: str) -> bool:
+        """Whether a file shows that the dataset is there. Other maps come with a LAT.TXT too."""
+        companions = [name.lower() for name in self.maps.get("companions", {}).values()]
+        return self.key(file_name) not in (None, SYNTHETIC_MARKER, *companions)
 
     def takes(self, containers: Iterable[str]) -> bool:
         """Whether a file in these folders and zips, the outermost first, is of this entry's period."""
@@ -199,10 +204,10 @@ def checksums(entry: Entry) -> dict[str, str]:
     return {path.rpartition("/")[2]: digest for path, digest in registered(entry).items()}
 
 
-def some(names: list[str]) -> str:
+def some(names: list[str], most: int = 5) -> str:
     """The first few of many files' names."""
-    shown = ", ".join(names[:5])
-    return f"{shown} and {len(names) - 5} more" if len(names) > 5 else shown
+    shown = ", ".join(names[:most])
+    return f"{shown} and {len(names) - most} more" if len(names) > most else shown
 
 
 def map_entry_of(file_name: str) -> Entry | None:

@@ -19,6 +19,7 @@ from ituatmos.engine import xarray_internals
 from ituatmos.readers.maps.grid import AXES, grid_axes
 from ituatmos.readers.maps.map_file import MapFile, check_shape
 from ituatmos.readers.reading import Reading
+from ituatmos.standards import p453
 
 
 class _LazyMaps(BackendArray):
@@ -75,11 +76,14 @@ def read(entry: Entry, files: Files) -> Reading:
         if layout.get("lazy"):
             array = xarray_internals.LazilyIndexedArray(_LazyMaps(layers, (len(layers), *shape) if along else shape))
         else:
-            array = np.stack([_whole(found[key], shape, first.path.name) for key in stack])[slice(None) if along else 0]
+            matrices = np.stack([_whole(found[key], shape, first.path.name) for key in stack])
+            array = matrices if along else matrices[0]
         data[variable] = schema.variable(
             variable, (along, *AXES) if along else AXES, array, **layout.get("attributes", {})
         )
         data[variable].encoding["preferred_chunks"] = {along: 1} if along else {}
+    if "delta_n" in data:
+        data["k_factor"] = schema.variable("k_factor", AXES, p453.k_factor_from_gradient(-data["delta_n"].values))
     if entry.month:
         coords["month"] = schema.variable("month", (), entry.month)
     dataset = xr.Dataset(data, coords, absent_attribute(entry, found))
@@ -101,7 +105,7 @@ def _map_file(entry: Entry, variable: str, path: Path) -> MapFile:
     layout = entry.maps
     divisor = 1000 if variable in layout.get("in_metres", ()) else 1
     if not layout.get("lazy"):
-        return MapFile(path, entry.max_text_mb, divisor=divisor)
+        return MapFile(path, entry.max_file_mb, divisor=divisor)
     grid, positions = layout["grid"], None
     if own := layout.get("own_grids", {}).get(variable):
         positions = tuple(
@@ -110,7 +114,7 @@ def _map_file(entry: Entry, variable: str, path: Path) -> MapFile:
             )
             for axis, size, own_size in zip(AXES, grid["shape"], own["shape"], strict=True)
         )
-    return MapFile(path, entry.max_text_mb, tuple((own or grid)["shape"]), divisor, variable, positions)
+    return MapFile(path, entry.max_file_mb, tuple((own or grid)["shape"]), divisor, variable, positions)
 
 
 def _whole(file: MapFile, shape: tuple[int, ...], like: str) -> Floats:

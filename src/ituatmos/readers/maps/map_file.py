@@ -27,7 +27,7 @@ class MapFile:
     """It holds no values, so it pickles small."""
 
     path: Path
-    max_text_mb: int = 64
+    max_file_mb: int = 64
     shape: tuple[int, ...] | None = None
     divisor: float = 1
     quantity: str | None = None
@@ -60,7 +60,7 @@ class MapFile:
         if self.path.suffix.lower() == ".npz":
             matrix = read_npz(self.path, self.shape)
         else:
-            matrix = read_matrix(self.path, self.max_text_mb * 2**20)
+            matrix = read_matrix(self.path, self.max_file_mb * 2**20)
         if self.shape:
             check_shape(self.path, matrix, self.shape, "the Recommendation")
         matrix /= self.divisor

@@ -35,7 +35,7 @@ def open_map(
     if name in AXES:
         raise ValueError(f"name cannot be {name!r}, which is an axis")
     entry = entries()["nwet"] if "_nwet_" in f"_{path.name.lower()}" else map_entry_of(path.name)
-    matrix = MapFile(path, entry.max_text_mb if entry else 64).rows().copy()
+    matrix = MapFile(path, entry.max_file_mb if entry else 64).rows().copy()
     grid = _USUAL_GRID if entry is None else _grid_of(entry, matrix.shape)
     given = {"lat": lat, "lon": lon}
     coords = grid_axes(path, matrix.shape, grid, given)
