@@ -1,3 +1,5 @@
+import hashlib
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -125,6 +127,22 @@ def test_a_damaged_row_is_masked_or_raised(open_text, temperature):
         open_text(text, "03496.std", errors="raise")
 
 
+def test_only_damage_in_files_that_are_not_the_published_ones_warns(synthetic_network_dir, tmp_path, monkeypatch):
+    def damage(name):
+        path = synthetic_network_dir / name
+        path.write_text(path.read_text().replace("263.50", "2  .00", 1))
+        return f"dst-std/{name} sha256:{hashlib.sha256(path.read_bytes()).hexdigest()}\n"
+
+    (tmp_path / "registry.txt").write_text(damage("03496.dat") + "dst-std/72001.dat sha256:0\n")
+    monkeypatch.setattr("ituatmos.catalog.entries.REGISTRY", tmp_path / "registry.txt")
+    assert (ia.open_dataset("dst-std", synthetic_network_dir).quality == DAMAGED).sum() == 1
+    with pytest.warns(ia.DataWarning, match="03496.dat"):
+        ia.open_dataset("dst-std", synthetic_network_dir, stations=3496)
+    damage("72001.dat")
+    with pytest.warns(ia.DataWarning, match=r"^A row is damaged: .*72001.dat"):
+        ia.open_dataset("dst-std", synthetic_network_dir)
+
+
 def test_a_file_cut_inside_its_last_number_is_not_misread(open_text):
     with pytest.warns(ia.DataWarning, match="ends inside"):
         assert open_text(dat_text({(1, 0): synthetic_rows()})[:-5]).relative_humidity[-1].isnull()
@@ -188,10 +206,16 @@ def test_two_different_copies_are_not_mixed(synthetic_network_dir):
 
 
 class TestRealSet:
-    def test_counts_and_one_warning(self, real):
-        with pytest.warns(ia.DataWarning, match=r"(?s)37 rows damaged in 4 files.*62103.std, line 309") as warned:
-            stations = ia.open_dataset("dst-std", real / "dst-std")
-        assert len(warned) == 1
+    def test_known_damage_is_spoken_of_only_where_it_is_asked_for(self, real, tmp_path):
+        ia.open_dataset("dst-std", real / "dst-std", stations=[10410])
+        for path, stations in ((real / "dst-std", [10410, 62103]), (real / "dst-std" / "62103.std", None)):
+            with pytest.warns(ia.DataWarning, match=r"^A row is damaged: .*62103.std, line 309.*lists them.$"):
+                ia.open_dataset("dst-std", path, stations=stations)
+        with pytest.raises(ia.FormatError, match="37 rows are damaged in 4 files"):
+            ia.open_dataset("dst-std", real / "dst-std", errors="raise")
+
+    def test_counts_and_no_warning(self, real):
+        stations = ia.open_dataset("dst-std", real / "dst-std")
         assert stations.sizes["station"] == 354
         assert stations.pressure.notnull().any("level").sum() == 8284
         assert (stations.quality & NO_HUMIDITY > 0).sum() == 26181

@@ -190,18 +190,60 @@ def _complete(entry: Entry) -> list[str]:
 def open_dataset(
     name: str, path: PathLike | None = None, *, chunks: Chunks | None = None, **options: Unpack[OpeningOptions]
 ) -> xr.Dataset:
-    """Open a dataset of the catalogue, from `path` (a folder or zip) or else from the cache, fetching at need.
+    """Open a dataset of the catalogue, from the cache or from your own copy of its files.
 
-    `chunks` is xarray's, and makes dask arrays. `dst-std` also takes one station's file as `path`, and:
+    A dataset that is not in the cache is downloaded first. The large ones open lazily, and read only what you ask for.
 
-    - `stations`: the WMO codes to read.
-    - `heights`: "sea-level" (the default), or "ground" to add each station's altitude to Z.
-    - `phase`, `edition`: those of P.453 that turn relative humidity into vapour density.
-    - `errors`: what damaged rows do besides being masked: "warn" (the default), "raise" or "ignore".
-    - `suspect`: "keep" (the default) gives ITU's figures as recorded; "repair" and "mask" are as in `to_altitude`.
+    Parameters
+    ----------
+    name : str
+        A name from `datasets`.
+    path : str or path, optional
+        A folder or zip with the dataset's files, or a NetCDF file that `ituatmos convert` wrote of this dataset.
+        `dst-std` also takes one station's file. By default the cache is used.
+    chunks : int, dict or "auto", optional
+        Makes dask arrays, as in `xarray.open_dataset`. An empty dict gives chunks that suit the files.
+    month : int, optional
+        1 to 12. Opens that month of `surface-climate` or `era5-profiles` instead of the year.
+    weibull : bool, default False
+        `surface-climate` has the Weibull maps if they are at hand. True insists on them, and fetches them at need.
+    stations : str, int or a list of them, optional
+        For `dst-std`, the WMO codes to read. By default all are read.
+    heights : {"sea-level", "ground"}, default "sea-level"
+        For `dst-std`, what the files' Z is measured from. "ground" adds each station's altitude to it.
+    phase : {"water", "ice", "auto"}, default "water"
+        For `dst-std`, what the relative humidity is taken over when it is turned into vapour density.
+    edition : {14, 12}, default 14
+        For `dst-std`, the edition of P.453 that is used for that.
+    errors : {"warn", "raise", "ignore"}, default "warn"
+        For `dst-std`, what happens besides the masking of damaged rows. "warn" is silent about the known damage in
+        the published files, unless you ask for those stations. "raise" refuses any damage.
+    suspect : {"keep", "repair", "mask"}, default "keep"
+        For `dst-std`, what to do with the upper levels that have fill values averaged in. "keep" gives ITU's figures
+        as recorded. Computations repair those levels unless you tell them otherwise.
 
-    `surface-climate` takes `month`, for that month's maps instead of the year's. It has the Weibull maps if they are
-    at hand; `weibull=True` insists on them, and fetches them at need.
+    Returns
+    -------
+    xarray.Dataset
+        Heights are in km, pressures in hPa, temperatures in K and vapour densities in g/m³. Look up a place with
+        `itu.at`, which knows that longitudes wrap around.
+
+    Raises
+    ------
+    DownloadError
+        If the dataset is not in the cache and no source delivers it.
+    DataNotFoundError
+        If `path` lacks files that are needed.
+    FormatError
+        If a file is not what its format prescribes, or is a NetCDF file of another dataset.
+
+    Examples
+    --------
+    >>> milan = ia.open_dataset("era15-sample").squeeze()
+    >>> milan.sizes["level"], milan.altitude.values[0].round(3).item()
+    (32, 0.665)
+    >>> ia.open_dataset("median-refractivity").itu.at(45, 9).delta_n.item()  # doctest: +SKIP
+    40.855
     """
     root = _root(name, path, options.get("month"), options.get("weibull", False))
     dataset = xr.open_dataset(root, engine=ItuAtmosBackend, dataset=name, chunks=chunks, **options)
@@ -268,6 +310,8 @@ def _open_to_keep(name: str, path: PathLike | None, month: int | None, weibull: 
 
 def _files_under(entry: Entry, root: Path) -> list[Path]:
     """Empty where there are none, which opening then explains."""
+    if search.is_netcdf(root):
+        return []
     try:
         return list(search.find(entry, root).values())
     except DataNotFoundError:

@@ -10,7 +10,7 @@ import xarray as xr
 
 from ituatmos.api.sources import is_file_source
 from ituatmos.catalog import cache, search
-from ituatmos.catalog.entries import Entry, checksums, lookup
+from ituatmos.catalog.entries import Entry, checksums, lookup, some
 from ituatmos.catalog.search import Files
 from ituatmos.core import marks
 from ituatmos.core.checks import extremes
@@ -21,7 +21,8 @@ from ituatmos.core.units import check_units
 from ituatmos.engine.slabs import slabs
 from ituatmos.output.captions import source_of
 from ituatmos.query.column.repair import describe_doubts
-from ituatmos.readers.dispatch import read_part
+from ituatmos.readers.completeness import shortfall
+from ituatmos.readers.dispatch import read_part, read_path
 from ituatmos.readers.era15 import table_4
 from ituatmos.readers.netcdf import read_netcdf
 
@@ -50,13 +51,37 @@ class Report:
 
 
 def verify(name: PathLike, path: PathLike | None = None) -> Report:
-    """Check a dataset in the cache or at `path`, or a NetCDF file written earlier. Nothing is downloaded."""
+    """Check that a dataset's files are complete, unchanged and physically possible. Nothing is downloaded.
+
+    Parameters
+    ----------
+    name : str or path
+        A name from `datasets`, or a NetCDF file that ituatmos wrote.
+    path : str or path, optional
+        A folder, zip or converted NetCDF file with the dataset. By default the cache is checked. Every period that is
+        there is checked.
+
+    Returns
+    -------
+    Report
+        It is true, and its `ok` is True, if no problem was found. `passed`, `notes` and `problems` are lists of
+        sentences, and printing the report shows them all. Damage in a file that has the published checksum is a note.
+
+    Examples
+    --------
+    >>> report = ia.verify("era15-sample")
+    >>> report.ok, report.problems
+    (True, [])
+    """
     report = Report(str(name))
     try:
         if is_file_source(name):
             if path is not None:
                 raise ValueError(f"{name} is a file, so path does not apply")
             with read_netcdf(search.existing(name)) as dataset:
+                _check_stored(dataset, report)
+        elif path is not None and search.is_netcdf(search.existing(path)):
+            with read_path(lookup(str(name)), search.existing(path)).dataset as dataset:
                 _check_stored(dataset, report)
         else:
             for part in _parts_at_hand(lookup(str(name)), path):
@@ -84,25 +109,35 @@ def _parts_at_hand(entry: Entry, path: PathLike | None) -> list[Entry]:
         except DataNotFoundError:
             return False
 
-    return (entry.parts and list(filter(is_there, (entry, *entry.parts.values())))) or [entry]
+    if not entry.parts:
+        return [entry]
+    return list(filter(is_there, (entry, *entry.parts.values()))) or [entry]
 
 
 def _check_files(entry: Entry, path: PathLike | None, report: Report) -> None:
     root = cache.folder(entry) if path is None else search.existing(path)
     if not root.exists():
         raise DataNotFoundError(f"{entry.name} is not in the cache. Run: ituatmos fetch {entry.name}")
-    as_published = _check_checksums(entry, root, search.find(entry, root), report)
+    files = search.find(entry, root)
+    as_published = _check_checksums(entry, root, files, report)
     reading = read_part(entry, root)
 
+    period = f" of the period {entry.period}" if entry.period else ""
     if reading.missing:
-        report.problems.append(f"{len(reading.missing)} file(s) are missing: {', '.join(reading.missing)}")
-    else:
-        report.passed.append(
-            f"every file{f' of the period {entry.period}' * bool(entry.period)} is present and readable"
+        remedy = f" To complete it, run: {entry.fetch_command}" if path is None and entry.sources else ""
+        report.problems.append(
+            f"{len(reading.missing)} file(s) are missing: {some(reading.missing, 20)}. "
+            f"This is only a part of {entry.name}{period}.{remedy}"
         )
-    for line in reading.damage:
-        published = Path(line.rpartition(", line ")[0]).name in as_published
-        (report.notes if published else report.problems).append(line + " (as published; masked)" * published)
+    elif lack := shortfall(entry, files):
+        report.notes.append(f"this is only a part of {entry.name}: {lack}")
+    else:
+        report.passed.append(f"every file{period} is present and readable")
+    for row in reading.damage:
+        if row.path.name in as_published:
+            report.notes.append(f"{row} (as published; masked)")
+        else:
+            report.problems.append(str(row))
     report.problems += reading.doubts
     _check_values(reading.dataset, report)
 
@@ -113,7 +148,7 @@ def _check_checksums(entry: Entry, root: Path, files: Files, report: Report) -> 
     recorded = {name: file["sha256"] for name, file in cache.manifest(root).get("files", {}).items()}
     expected = recorded or published
     found = {path.name: cache.sha256(path) for path in files.values() if path.name in expected}
-    remedy = f"Run: ituatmos fetch {entry.name} --force" if recorded else "Get the file again."
+    remedy = f"Run: {entry.fetch_command} --force" if recorded else "Get the file again."
     wrong = [name for name, digest in found.items() if digest != expected[name]]
     report.problems += [
         f"{name}: the SHA-256 checksum is {found[name]}, expected {expected[name]}. {remedy}" for name in wrong

@@ -10,14 +10,16 @@ from typing import Any
 import xarray as xr
 from xarray.backends import BackendEntrypoint
 
-from ituatmos.catalog import search
-from ituatmos.catalog.entries import SYNTHETIC_MARKER, Entry, entries, lookup
+from ituatmos.catalog import cache, search
+from ituatmos.catalog.entries import Entry, checksums, entries, lookup
 from ituatmos.core import marks
 from ituatmos.core.checks import check_choice
 from ituatmos.core.errors import DataNotFoundError, FormatError, warn
 from ituatmos.core.types import Errors, Suspect
-from ituatmos.query.column.repair import describe_doubts, treat_suspect
+from ituatmos.query.column.repair import treat_suspect
 from ituatmos.readers.dispatch import read_path
+from ituatmos.readers.dst_std.dataset import code_of
+from ituatmos.readers.reading import Damage
 
 _UNMISTAKABLE = re.compile(r"hght\.bin|(pres|temp|vapd)_(00|06|12|18)\.bin|[0-9]{5}\.std|(.*_)?esanwet\.txt")
 _DECODING = ("mask_and_scale", "decode_times", "decode_timedelta", "use_cftime", "concat_characters", "decode_coords")
@@ -54,20 +56,24 @@ class ItuAtmosBackend(BackendEntrypoint):
         check_choice("errors", errors, Errors)
         options = {name: value for name, value in options.items() if name not in _DECODING}
         path = search.existing(filename_or_obj)
-        reading = read_path(_identify(path) if dataset is None else lookup(dataset), path, **options)
+        entry = _identify(path) if dataset is None else lookup(dataset)
+        reading = read_path(entry, path, **options)
         for doubt in reading.doubts:
             warn(doubt)
         if reading.damage and errors == "raise":
-            raise FormatError(f"{_summary(reading.damage)}\nCorrect them, or mask them with errors='warn'.")
+            raise FormatError(f"{_summary(reading.damage)}\nCorrect the files, or mask such rows with errors='warn'.")
         if reading.damage and errors == "warn":
-            doubts = "".join(f"\nBesides: {line}" for line in describe_doubts(reading.dataset))
-            warn(
-                f"{_summary(reading.damage)}\nThey are masked, and flagged in `quality`; verify lists them all.{doubts}"
-            )
+            stations_were_named = options.get("stations") is not None or (path.is_file() and code_of(path))
+            if damage := reading.damage if stations_were_named else _unknown_damage(entry, reading.damage):
+                warn(f"{_summary(damage)} Such rows are masked, and flagged in `quality`; verify lists them.")
         opened = marks.secured(reading.dataset)
         if suspect != "keep":
             opened = treat_suspect(opened, suspect)
-        return opened if drop_variables is None else opened.drop_vars(drop_variables, errors="ignore")
+        if drop_variables is not None:
+            opened = opened.drop_vars(drop_variables, errors="ignore")
+        if opened is not reading.dataset:
+            opened.set_close(reading.dataset.close)
+        return opened
 
     def guess_can_open(self, filename_or_obj: Any) -> bool:
         if not isinstance(filename_or_obj, str | os.PathLike):
@@ -75,10 +81,20 @@ class ItuAtmosBackend(BackendEntrypoint):
         return bool(_UNMISTAKABLE.fullmatch(Path(str(filename_or_obj)).name.lower()))
 
 
-def _summary(damage: list[str]) -> str:
-    firsts = list({line.rpartition(", line ")[0]: line for line in reversed(damage)}.values())[::-1]
-    rows, files = (f"{n} {noun}{'s' * (n > 1)}" for n, noun in ((len(damage), "row"), (len(firsts), "file")))
-    return "\n  ".join([f"Found {rows} damaged in {files}, starting with:", *firsts[:5]])
+def _unknown_damage(entry: Entry, damage: list[Damage]) -> list[Damage]:
+    """The published files' own damage is no news, and matters only to a query that picks one of those stations."""
+    published = checksums(entry)
+    paths = {row.path for row in damage if row.path.name in published}
+    known = {path for path in paths if cache.sha256(path) == published[path.name]}
+    return [row for row in damage if row.path not in known]
+
+
+def _summary(damage: list[Damage]) -> str:
+    if len(damage) == 1:
+        return f"A row is damaged: {damage[0]}."
+    files = len({row.path for row in damage})
+    where = f" in {files} files" if files > 1 else ""
+    return f"{len(damage)} rows are damaged{where}. The first is {damage[0]}."
 
 
 def _identify(path: Path) -> Entry:
@@ -90,7 +106,7 @@ def _identify(path: Path) -> Entry:
         found = [entry for entry in candidates if _zip_holds(entry, path)]
     else:
         names = [file.name for file in (search.walk(path) if path.is_dir() else [path])]
-        found = [e for e in candidates if any(e.key(name) not in (None, SYNTHETIC_MARKER) for name in names)]
+        found = [entry for entry in candidates if any(map(entry.is_told_by, names))]
     found = [lookup(name) for name in dict.fromkeys(entry.name for entry in found)]
     if not found:
         raise DataNotFoundError(f"{path} holds no file of any dataset. `ituatmos list` names the datasets.")
@@ -101,6 +117,6 @@ def _identify(path: Path) -> Entry:
 
 def _zip_holds(entry: Entry, archive: Path) -> bool:
     try:
-        return bool(search.find(entry, archive))
+        return any(map(entry.is_told_by, search.find(entry, archive)))
     except DataNotFoundError:
         return False

@@ -29,6 +29,13 @@ def existing(path: PathLike) -> Path:
     return absolute
 
 
+def is_netcdf(path: Path) -> bool:
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        return path.suffix.lower() in (".nc", ".nc4") or file.read(4) in (b"\x89HDF", b"CDF\x01", b"CDF\x02")
+
+
 def walk(folder: Path) -> list[Path]:
     """Every file under a folder, hidden folders aside. Links are followed, each target once."""
     files, pending, seen = [], [folder], set()
@@ -58,6 +65,10 @@ def find(entry: Entry, path: PathLike, scratch: Path | None = None) -> Files:
         present = walk(root)
     elif entry.key(root.name):
         present = [item for item in root.parent.iterdir() if item.is_file()]
+    elif is_netcdf(root):
+        raise FormatError(
+            f"{root} is a NetCDF file, and the cache holds only ITU's own files. Read it in place with path= (--path)."
+        )
     else:
         present = [root]
     files = _select(entry, (item for item in present if entry.takes(item.parts[:-1])))

@@ -13,7 +13,7 @@ from ituatmos.catalog.search import Files
 from ituatmos.core import marks
 from ituatmos.core.errors import DataNotFoundError
 from ituatmos.core.schema import ABSENT_MAPS
-from ituatmos.readers import p676_coefficients
+from ituatmos.readers import converted, p676_coefficients
 from ituatmos.readers.dst_std import dataset as dst_std
 from ituatmos.readers.era15 import dataset as era15
 from ituatmos.readers.maps import dataset as maps
@@ -28,16 +28,22 @@ _READERS: dict[str, Callable[..., Reading]] = {
 }
 
 
-def read_files(entry: Entry, files: Files, **options: Any) -> Reading:
-    reader = _READERS[entry.reader]
-    if options and (unknown := options.keys() - list(inspect.signature(reader).parameters)[2:]):
+def _check_options(entry: Entry, options: dict[str, Any]) -> None:
+    if options and (unknown := options.keys() - list(inspect.signature(_READERS[entry.reader]).parameters)[2:]):
         raise ValueError(f"{entry.name} takes no option {', '.join(sorted(unknown))}")
-    return reader(entry, files, **options)
+
+
+def read_files(entry: Entry, files: Files, **options: Any) -> Reading:
+    _check_options(entry, options)
+    return _READERS[entry.reader](entry, files, **options)
 
 
 def read_path(entry: Entry, path: Path, month: int | None = None, weibull: bool = False, **options: Any) -> Reading:
     part_of(entry, month, weibull)
-    if month is not None or not entry.parts:
+    if search.is_netcdf(path):
+        _check_options(entry, options)
+        return converted.read(entry, path, month, weibull, **options)
+    if month is not None or "weibull" not in entry.parts:
         return read_part(part_of(entry, month), path, **options)
     fits = entry.parts["weibull"]
     in_cache = path == cache.folder(entry) and cache.is_warm(fits)

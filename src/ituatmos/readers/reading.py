@@ -3,8 +3,20 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
 import xarray as xr
+
+
+class Damage(NamedTuple):
+    """A row that was masked."""
+
+    path: Path
+    line: int
+    cause: str
+
+    def __str__(self) -> str:
+        return f"{self.path}, line {self.line}: {self.cause}"
 
 
 @dataclass
@@ -12,8 +24,7 @@ class Reading:
     dataset: xr.Dataset
     missing: list[str] = field(default_factory=list)
     """Files of the whole dataset that are absent, though the rest can be read without them."""
-    damage: list[str] = field(default_factory=list)
-    """One line for each row that was masked, starting with its file and line."""
+    damage: list[Damage] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
     """Reasons to distrust the whole of it, of which the user is always warned."""
     deferred: dict[Path, Callable[[], object]] = field(default_factory=dict)

@@ -18,7 +18,7 @@ from ituatmos.core.types import Heights, Mask, P453Edition, Phase
 from ituatmos.readers.dst_std import screening
 from ituatmos.readers.dst_std.station_file import StationFile, read_station_file
 from ituatmos.readers.dst_std.station_index import Station, read_index
-from ituatmos.readers.reading import Reading
+from ituatmos.readers.reading import Damage, Reading
 from ituatmos.standards import p453
 from ituatmos.standards.p835.ascent_share import ascent_share, not_hydrostatic
 
@@ -122,7 +122,7 @@ class _Blocks:
     def __init__(self, files: list[StationFile], network: list[Station]) -> None:
         self._files = files
         headers = [header for file in files for header in file.headers]
-        month, hour, levels = np.array([header[:3] for header in headers]).T
+        month, hour, levels = np.array([(header.month, header.hour, header.levels) for header in headers]).T
         self._months, month = np.unique(month, return_inverse=True)
         self._hours, hour = np.unique(hour, return_inverse=True)
         self._shape = (len(files), self._months.size, self._hours.size, levels.max())
@@ -181,13 +181,13 @@ class _Blocks:
             rows.reshape(len(self._files), -1).sum(axis=1) for rows in (self._damaged(), self._pressure > 0)
         )
         for station in np.flatnonzero(damaged > good):
-            first = next(line for line in self.damage() if line.startswith(str(self._files[station].path)))
+            first = next(row for row in self.damage() if row.path == self._files[station].path)
             raise FormatError(
                 f"{first}; and so on for most of the file. Expected rows of pressure (hPa), Z (km), "
                 "temperature (K) and relative humidity (as a fraction), from the ground up. Check its units."
             )
 
-    def damage(self) -> list[str]:
+    def damage(self) -> list[Damage]:
         report = []
         for block, level in zip(*np.nonzero(self._damaged()), strict=True):
             file, line = (
@@ -197,7 +197,7 @@ class _Blocks:
             cause = "a value is outside its physical range"
             if self._quality[block, level] & Quality.PRESSURE_OUT_OF_ORDER:
                 cause = "the row breaks the fall of pressure with height"
-            report.append(f"{file.path}, line {line}: {file.unreadable.get(line, cause)}")
+            report.append(Damage(file.path, int(line), file.unreadable.get(line, cause)))
         return report
 
     def to_dataset(self, heights: Heights, phase: Phase, edition: P453Edition) -> xr.Dataset:
