@@ -13,6 +13,7 @@ from pytest import approx
 
 import ituatmos as ia
 import writers
+from ituatmos.core import marks
 from ituatmos.readers.site_list import read_sites
 from ituatmos.readers.text.decoding import MAX_TEXT_BYTES
 
@@ -155,9 +156,8 @@ def test_the_whole_pages_of_the_recommendation_give_the_sample(real, tmp_path, l
         "10410.dat": text[text.index(table_2) : text.index(table_3)],
         "dst_std_lst.csv": text[text.index(table_3) : text.index(after)],
     }
-    xr.testing.assert_equal(
-        ia.open_dataset("dst-std", writers.write_files(tmp_path, files)), ia.open_dataset("dst-std-sample")
-    )
+    found = ia.open_dataset("dst-std", writers.write_files(tmp_path, files))
+    xr.testing.assert_equal(marks.removed(found), marks.removed(ia.open_dataset("dst-std-sample")))
 
 
 @pytest.mark.parametrize(
@@ -233,6 +233,13 @@ def test_usual_spellings_of_a_site_list(tmp_path, text):
 def test_a_name_in_a_guessed_code_page_comes_with_a_warning(tmp_path, name, encoding):
     with pytest.warns(ia.DataWarning, match=f"read as {encoding}"):
         assert read(tmp_path, {"sites/sites.csv": f"name,lat,lon\n{name},1,2".encode(encoding)}).site == name
+
+
+def test_a_stray_byte_in_utf_8_spoils_only_its_own_name(tmp_path):
+    data = "name,lat,lon\nZürich,1°,2°\n".encode() + b"Troms\xf8,3,4"
+    with pytest.warns(ia.DataWarning, match="not UTF-8, as in the name 'Troms"):
+        sites = read(tmp_path, {"sites/sites.csv": data})
+    assert (sites.site[0], sites.lat.values.tolist()) == ("Zürich", [1, 3])
 
 
 def test_a_huge_file_is_refused_unread(tmp_path):

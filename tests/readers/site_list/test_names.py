@@ -18,6 +18,7 @@ def names(sites):
         ("name,Gateway,lat,lon\n,Quito,1,2\n,,3,4", ["Quito", "2"]),
         ("id,Gateway,lat,lon\n7,Quito,1,2\n9,Oslo,3,4", ["7", "9"]),
         ("lat,lon,band\n1,2,Ka\n3,4,Ka", ["1", "2"]),
+        ("licensed,lat,lon\nY,1,2\nN,3,4", ["1", "2"]),
         ("lat,NS,lon,EW\n1,N,2,E\n3,S,4,W", ["1", "2"]),
     ],
 )

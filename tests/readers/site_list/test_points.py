@@ -79,6 +79,11 @@ def test_each_of_these_is_quito(read, case):
     assert [site.lat, site.lon, site.altitude] == approx([-0.22, -78.5, 2.85])
 
 
+@pytest.mark.parametrize("key", ["site", "long_name"])
+def test_a_name_is_no_part_of_a_coordinate(read, key):
+    assert read(geojson(feature(NS="S", **{key: "A"}))).site == "A"
+
+
 def test_look_angles_and_heights_may_be_given_for_some(read):
     sites = read(geojson(feature(HIGH, elevation_deg=30), feature([1, 2], altitude_m=120), feature([3, 4])))
     assert sites.elevation.values == approx([30, np.nan, np.nan], nan_ok=True)

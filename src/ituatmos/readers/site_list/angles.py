@@ -1,5 +1,6 @@
 """Angles as people write them: in decimal degrees, or in degrees, minutes and seconds."""
 
+import math
 import re
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ _SIDES = {"lat": ("N", "S"), "lon": ("E", "W")}
 _LIMITS = {"lat": (-90, 90), "lon": (-180, 360), "elevation": (-90, 90)}
 _SIDE_WORDS = re.compile(r"(?i)(north|south|east|west)(?:ern)?")
 _MARKS = str.maketrans(dict.fromkeys("º˚⁰度", "°") | dict.fromkeys("′’‘´`ʹʼ分", "'") | dict.fromkeys("″”“ʺ秒", '"'))
+_MINUTES_UNIT, _SECONDS_UNIT = re.compile(r"(?i)('|min)$"), re.compile(r"""(?i)("|''|sec)$""")
 _LONGEST = 80
 
 _NUMBER = r"[0-9]+(?:[.,][0-9]*)?"
@@ -97,8 +99,7 @@ def with_minutes(angle: Angle, minutes_cell: str, seconds_cell: str, mark: str) 
         return angle
     if not minutes_cell:
         raise ValueError("the minutes are empty. Write 0 if there are none")
-    minutes = cells.to_number_within(cells.plain(minutes_cell).translate(_MARKS).rstrip("' "), mark, -60, 60)
-    seconds = cells.to_number_within(cells.plain(seconds_cell or "0").translate(_MARKS).rstrip("\"' "), mark, -60, 60)
+    minutes, seconds = _part(minutes_cell, _MINUTES_UNIT, mark), _part(seconds_cell or "0", _SECONDS_UNIT, mark)
     if has_decimals and abs(angle.size % 1 - abs(minutes) / 60 - abs(seconds) / 3600) < SAME_PLACE:
         return angle  # The minutes only repeat the decimals.
     written = f"{angle.degrees:g} {minutes_cell} {seconds_cell}".strip()
@@ -108,6 +109,15 @@ def with_minutes(angle: Angle, minutes_cell: str, seconds_cell: str, mark: str) 
             raise ValueError(f"the sign belongs on the degrees, found {written!r}")
         negative = True
     return Angle(_size(angle.size, abs(minutes), abs(seconds), written), negative, angle.sided)
+
+
+def _part(cell: str, unit: re.Pattern[str], mark: str) -> float:
+    if not cell.isdigit():
+        cell = unit.sub("", cells.plain(cell).translate(_MARKS)).strip()
+    value = cells.to_number_within(cell, mark, -60, 60)
+    if math.isnan(value):
+        raise ValueError(f"expected a number, found {cell!r}")
+    return value
 
 
 def with_hemisphere(angle: Angle, cell: str, field: str) -> Angle:

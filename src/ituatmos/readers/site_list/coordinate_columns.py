@@ -1,5 +1,6 @@
 """Which columns make up the latitude and the longitude. None that looks like a part of them is passed over."""
 
+import re
 from dataclasses import dataclass, replace
 
 from ituatmos.readers.site_list import angles, coordinate_headings
@@ -72,6 +73,8 @@ def _column(table: Table, place: int) -> _Column:
         part = "hemisphere"
     elif axis is None and part == "hemisphere":
         part = None  # `direction`, `ref` and `h` have other meanings.
+    elif part == "hemisphere" and any(cells.is_number(value) and value.lstrip("+-") != "1" for value in values):
+        part, heading = None, replace(heading, qualifier=frozenset(["ref"]))  # `ref_lat` is another place's.
     return _Column(place, heading, values, axis, part)
 
 
@@ -200,6 +203,8 @@ def _mind_unused(table: Table, column: _Column, lat: Coordinate, lon: Coordinate
         needed = not any(cells.plain(cell).startswith("-") or _states_its_side(cell) for cell in numbers)
         fault = f"{heading!r} seems to hold hemispheres"
     elif column.part in ("minutes", "seconds") and (column.axis or _is_only_a_part(heading)):
+        if not any(re.search("[0-9]", value) for value in column.values):
+            return
         needed = any(_lacks_minutes(table, each) for each in concerned)
         if not needed and column.axis is None and lat.minutes is None and lon.minutes is None:
             return
@@ -230,7 +235,7 @@ def _refuse_unnamed_minutes(table: Table, unused: list[_Column], lat: Coordinate
 
 def _is_named_after(table: Table, column: _Column) -> bool:
     """As `lat_part` is, and `sat_lon` is not."""
-    return headings.words_of(table.header[column.place])[0] not in column.heading.qualifier
+    return column.heading.qualifier.isdisjoint(headings.words_of(table.header[column.place])[:1])
 
 
 def _may_be_minutes(cell: str) -> bool:

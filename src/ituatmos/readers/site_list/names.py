@@ -13,7 +13,7 @@ _TOTAL = re.compile(
     r"\s*(:.*|\(.*\)|[0-9]+ \w+)?"
 )
 _REMARKS = {"remark", "remarks", "comment", "comments", "note", "notes", "status", "icon", "color", "colour", "url"}
-_MEASURE = re.compile(r"[-+]?[0-9][-0-9.,:/T ]*[^\W\d]{0,4}|(?i:n/?a|nan|null|none|true|false|yes|no|[ynsew])")
+_MEASURE = re.compile(r"[-+]?[0-9][-0-9.,:/T ]*[^\W\d]{0,4}|(?i:n/?a|nan|null|none|true|false|yes|no|[yn])")
 
 
 def without_totals(table: Table) -> Table:
@@ -55,7 +55,7 @@ def _may_be_names(table: Table, place: int) -> bool:
         return False
     filled = table.cells(place)
     if place == 0:
-        return any(len(cell) == 1 and cell.isalpha() for cell in filled) or any(map(_is_text, filled))
+        return any(map(_is_text, filled))
     mostly_filled = 2 * len(filled) >= len(table.rows)
     return mostly_filled and 2 * sum(map(_is_text, set(filled))) > len(filled)
 

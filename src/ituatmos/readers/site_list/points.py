@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ituatmos.readers.site_list import coordinate_headings, coordinates
-from ituatmos.readers.text import cells, tables
+from ituatmos.readers.site_list import angles, coordinate_headings, coordinates
+from ituatmos.readers.text import cells, headings, tables
 from ituatmos.readers.text.decoding import MAX_TEXT_BYTES
 
 _LOWEST, _HIGHEST = -500, 100_000
@@ -64,10 +64,11 @@ def _repeats_the_point(key: str, points: list[Point], origin: tables.Origin) -> 
     """A layer that was made from a table keeps the columns of its coordinates. The points overrule them."""
     heading = coordinate_headings.parse(key)
     stated = [(point, _number(point.properties[key])) for point in points if point.properties.get(key)]
-    if heading.axis is None:
-        is_bare_part = not heading.qualifier and all(len(point.properties[key]) == 1 for point, _ in stated)
+    if heading.axis is None or not heading.may_be_the_sites:
+        is_named = headings.field_and_unit(key)[0] is not None
+        is_hemisphere = not is_named and all(angles.side_of(point.properties[key]) for point, _ in stated)
         is_height = all(_is_above_sea_level(point) and point.metres == value for point, value in stated)
-        return is_bare_part or is_height
+        return is_hemisphere or is_height
     if heading.part is None and not (heading.qualifier or heading.sexagesimal or heading.south_or_west):
         for point, value in stated:
             own = point.lat if heading.axis == "lat" else point.lon

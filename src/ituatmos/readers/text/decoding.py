@@ -38,6 +38,10 @@ class Text:
         encoding = self.guessed_encoding
         if encoding is None:
             return
+        if encoding == "utf-8":
+            if damaged := next((name for name in names if "\ufffd" in name), None):
+                warn(f"{self.path} has bytes that are not UTF-8, as in the name {damaged!r}. Type that name again.")
+            return
         rival = "cp1250" if encoding == "cp1252" else "cp1252"
         for name in names:
             if name.encode(encoding, "replace").decode(rival, "replace") != name:
@@ -88,8 +92,15 @@ def _characters(path: Path, data: bytes) -> tuple[str, str | None]:
             raise FormatError(
                 f"{path}: the file starts as {declared} but byte {error.start} is not. Save it again as UTF-8."
             ) from None
-    encoding = _guess_code_page(data)
+    encoding = "utf-8" if _is_mostly_utf_8(data) else _guess_code_page(data)
     return data.decode(encoding, "replace"), encoding
+
+
+def _is_mostly_utf_8(data: bytes) -> bool:
+    """As after a paste from another file. Text in a code page seldom makes a valid sequence."""
+    content = data.decode("utf-8", "replace")
+    beyond_ascii = len(content) - len(content.encode("ascii", "ignore"))
+    return beyond_ascii >= 4 * content.count("\ufffd")
 
 
 def _guess_code_page(data: bytes) -> str:
