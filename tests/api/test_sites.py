@@ -3,7 +3,8 @@ import pytest
 from pytest import approx
 
 import ituatmos as ia
-from ituatmos.api.sites import read_site_columns, read_sites
+from ituatmos import read_sites
+from ituatmos.api.sites import read_site_columns
 
 
 def written(tmp_path, text):
@@ -32,3 +33,63 @@ def test_a_column_that_is_not_used_is_not_minded(tmp_path):
     assert sites.to_array().values.ravel() == approx([1, 2, np.nan, np.nan], nan_ok=True)
     with pytest.raises(ia.FormatError, match="antenna height"):
         read_sites(path)
+
+
+def kml(position, mode=""):
+    return f"<kml><Placemark><Point>{mode}<coordinates>{position}</coordinates></Point></Placemark></kml>"
+
+
+@pytest.mark.usefixtures("synthetic_cache")
+class TestOnKnownGround:
+    """The SYNTHETIC ground is at 10 m at 10°, and at 640 m at 80°."""
+
+    def test_a_bare_altitude_that_fits_only_as_metres(self, tmp_path):
+        with pytest.warns(ia.DataWarning, match=r"altitude 1 has no unit.*at 'Coast' is at 10 m \(2 sites"):
+            sites = read_sites(written(tmp_path, "name,lat,lon,alt\nHill,80,0,1\nCoast,10,0,1\nPort,10,5,3"))
+        assert sites.surface_altitude.values.tolist() == [1, 1, 3]
+
+    @pytest.mark.parametrize("rest", ["alt\n10,0,0", "alt\n10,0,0.3", "alt\n10,0,1 km", "alt_km\n10,0,1", "alt\n10,0,"])
+    def test_others_pass_in_silence(self, tmp_path, recwarn, rest):
+        read_sites(written(tmp_path, f"lat,lon,{rest}"))
+        assert not recwarn
+
+    def test_a_high_one_that_fits_neither_way(self, tmp_path):
+        with pytest.warns(ia.DataWarning, match="altitude 6 has no unit.*640 m"):
+            read_sites(written(tmp_path, "lat,lon,alt\n80,0,6"))
+
+    def test_the_ground_tells_what_a_height_without_a_mode_is(self, tmp_path):
+        assert read_sites(written(tmp_path, kml("0,80,700"))).surface_altitude == 0.7
+        with pytest.warns(ia.DataWarning, match="30 m has no altitudeMode.*is at 640 m"):
+            read_sites(written(tmp_path, kml("0,80,30")))
+
+
+def test_without_the_terrain_nothing_is_fetched_and_only_high_numbers_are_doubted(tmp_path, cache_dir):
+    assert read_sites(written(tmp_path, "lat,lon,alt\n52,5,1")).surface_altitude == 1
+    with pytest.warns(ia.DataWarning, match=r"altitude 5 has no unit, and is read as km\. "):
+        read_sites(written(tmp_path, "lat,lon,alt\n52,5,5"))
+    with pytest.warns(ia.DataWarning, match="700 m has no altitudeMode"):
+        read_sites(written(tmp_path, kml("0,80,700")))
+    assert (
+        read_sites(written(tmp_path, kml("0,80,700", "<altitudeMode>absolute</altitudeMode>"))).surface_altitude == 0.7
+    )
+    assert not list(cache_dir.iterdir())
+
+
+def test_an_observatory_at_5_km_is_believed_where_the_ground_is_that_high(tmp_path, monkeypatch):
+    monkeypatch.setattr("ituatmos.api.sites.known_terrain", lambda lat, lon: lat.copy(data=[4.8]))
+    assert read_sites(written(tmp_path, "lat,lon,alt\n-23.02,-67.75,5.05")).surface_altitude == 5.05
+
+
+@pytest.mark.usefixtures("real_cache")
+def test_on_the_real_terrain(tmp_path):
+    observatories = "ALMA,-23.02,-67.75,5.05\nFYST,-22.99,-67.74,5.6\nKea,19.823,-155.469,4.2\nTeide,28.3,-16.51,2.39"
+    assert read_sites(written(tmp_path, f"name,lat,lon,altitude\n{observatories}")).sizes["site"] == 4
+    with pytest.warns(ia.DataWarning, match="altitude 1 has no unit.*Amsterdam"):
+        read_sites(written(tmp_path, "name,lat,lon,altitude\nAmsterdam,52.37,4.9,1"))
+
+
+@pytest.mark.usefixtures("real_cache")
+def test_no_real_station_is_doubted_when_its_altitude_is_in_km(tmp_path, real_stations, recwarn):
+    rows = zip(real_stations.lat.values, real_stations.lon.values, real_stations.surface_altitude.values, strict=True)
+    sites = read_sites(written(tmp_path, "lat,lon,alt\n" + "".join(f"{a},{b},{c}\n" for a, b, c in rows)))
+    assert (sites.sizes["site"], recwarn.list) == (real_stations.sizes["station"], [])

@@ -4,43 +4,102 @@ from __future__ import annotations
 
 from pathlib import Path
 
+import numpy as np
 import xarray as xr
 
+from ituatmos.api.ground import known_terrain
 from ituatmos.core import schema
+from ituatmos.core.errors import warn
 from ituatmos.core.types import PathLike
-from ituatmos.readers import site_list
+from ituatmos.readers.site_list import read_site_list
+
+_LIKELIER_METRES = 5.0
+"""Few stations stand at 5 to 9 km, and many at 5 to 9 m."""
+_FITS_LOWLAND = 0.1
+_FITS_HILLS = 0.5
+_FITS_MOUNTAINS = 1.0
+"""How far (km) a site may be from the terrain, whose grid of 9 km misses hills and peaks."""
 
 
 def read_sites(path: PathLike) -> xr.Dataset:
-    """Read a list of sites.
+    """Read a list of sites from CSV, xlsx, GeoJSON or KML.
 
     Parameters
     ----------
     path
-        A file whose header names the columns: latitude and longitude in degrees, and if you wish a name, an altitude
-        (km, unless the heading says otherwise, as in `altitude_m`) and a look angle (`elevation_deg`).
+        A table whose header names latitude and longitude, or a file of points, of at most 64 MiB. Coordinates are in
+        degrees, or in degrees, minutes and seconds. A site may also have a name, an altitude above sea level and a look
+        angle (`elevation_deg`, -90 to 90). An altitude is in km unless its heading says otherwise, as `altitude_m`
+        does; the third coordinate of a point is in m.
 
     Returns
     -------
     xarray.Dataset
-        `lat`, `lon`, `surface_altitude` (km) and `elevation` (degrees) along `site`. The last two are NaN where the
-        list does not give them.
+        `lat`, `lon`, `surface_altitude` (km) and `elevation` (degrees) along `site`, in the file's order. The last two
+        are NaN where the list does not give them.
 
     Examples
     --------
     >>> import pathlib, tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     path = pathlib.Path(folder, "sites.csv")
-    ...     _ = path.write_text("name,lat,lon,altitude_m\\nQuito,-0.22,-78.5,2850\\nSvalbard,78.23,15.41,")
+    ...     _ = path.write_text("name,lat,lon,altitude_m\\nQuito,0 15 S,78 30 W,2850\\nSvalbard,78.23,15.41,")
     ...     sites = ia.read_sites(path)
-    >>> sites.surface_altitude.values.tolist()
-    [2.85, nan]
+    >>> sites.lat.values.tolist(), sites.surface_altitude.values.tolist()
+    ([-0.25, 78.23], [2.85, nan])
     """
     return read_site_columns(path, altitude=True, elevation=True)
 
 
 def read_site_columns(path: PathLike, *, altitude: bool, elevation: bool) -> xr.Dataset:
     """As `read_sites`, but a height or look angle that is not asked for is NaN, and its column is not minded."""
-    sites = site_list.read_sites(Path(path).expanduser(), altitude=altitude, elevation=elevation)
-    heights = schema.variable("surface_altitude", "site", sites["altitude"].values)
-    return sites.assign(surface_altitude=heights)[["lat", "lon", "surface_altitude", "elevation"]]
+    found = read_site_list(Path(path).expanduser(), altitude=altitude, elevation=elevation)
+    heights = schema.variable("surface_altitude", "site", found.dataset["altitude"].values)
+    sites = found.dataset.assign(surface_altitude=heights)[["lat", "lon", "surface_altitude", "elevation"]]
+    if found.unit_assumed.any():
+        _doubt_the_unit(path, sites.isel(site=found.unit_assumed))
+    if found.sea_level_assumed.any():
+        _doubt_the_datum(path, sites.isel(site=found.sea_level_assumed))
+    return sites
+
+
+def _known_ground(sites: xr.Dataset) -> np.ndarray:
+    """NaN unless the terrain is in the cache."""
+    terrain = known_terrain(sites.variables["lat"], sites.variables["lon"])
+    return np.full(sites.sizes["site"], np.nan) if terrain is None else terrain.values
+
+
+def _doubt_the_unit(path: PathLike, sites: xr.Dataset) -> None:
+    """For sites whose altitude was a bare number."""
+    number, ground = sites["surface_altitude"].values, _known_ground(sites)
+    off_as_km, off_as_metres = np.abs(number - ground), np.abs(number / 1000 - ground)
+    fits_only_as_metres = (off_as_metres <= _FITS_LOWLAND) & (off_as_km > _FITS_HILLS)
+    high_and_unconfirmed = (number >= _LIKELIER_METRES) & ~(off_as_km <= _FITS_MOUNTAINS)
+    doubted = np.flatnonzero(fits_only_as_metres | high_and_unconfirmed)
+    if doubted.size:
+        warn(
+            f"{path}: the altitude {number[doubted[0]]:g} has no unit, and is read as km"
+            f"{_against_the_ground(sites, ground, doubted)}. For metres, write altitude_m; for km, altitude_km."
+        )
+
+
+def _doubt_the_datum(path: PathLike, sites: xr.Dataset) -> None:
+    """KML puts a point without an altitudeMode on the ground, so a height that it has should be the ground's."""
+    height, ground = sites["surface_altitude"].values, _known_ground(sites)
+    doubted = np.flatnonzero(~(np.abs(height - ground) <= _FITS_HILLS))
+    if doubted.size:
+        warn(
+            f"{path}: the height {1000 * height[doubted[0]]:g} m has no altitudeMode, and is read as above sea level"
+            f"{_against_the_ground(sites, ground, doubted)}. To confirm it, make the point's altitude absolute; "
+            "to use the ground, make it 0."
+        )
+
+
+def _against_the_ground(sites: xr.Dataset, ground: np.ndarray, doubted: np.ndarray) -> str:
+    first = doubted[0]
+    clause = ""
+    if not np.isnan(ground[first]):
+        clause = f", but the ground at {sites['site'].values[first].item()!r} is at {round(1000 * ground[first])} m"
+    if doubted.size > 1:
+        clause += f" ({doubted.size} sites are in doubt)"
+    return clause
