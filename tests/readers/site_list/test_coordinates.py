@@ -140,6 +140,8 @@ def test_london_is_west_of_greenwich(read, text):
         ("lat,lon,lon_dir\n25,280,W", "lon must be"),
         ("lat,N/S,lon\n25,S,80\n26,,80", "line 3: lat: expected the hemisphere"),
         ("lat,lon,side\n25,80,W", "'side' seems to hold hemispheres"),
+        ("lat,lon,Orbital position,E/W\n25.5,8.5,30,W", "'E/W' seems to hold hemispheres"),
+        ("lat,lat_dir,lon\n25,0,80", "expected the hemisphere N or S, found '0'"),
         ("lat,lon,Direction\n25.5,80.5,W", "'Direction' seems to hold hemispheres"),
         ("lat,lon,Hemisphere\n25,80,SW", "'Hemisphere' seems to hold hemispheres"),
         ("lat,lon,min,sec\n25,80,48,35", "'min' seems to hold the minutes"),

@@ -44,7 +44,7 @@ class _Column:
 
 def find_coordinates(table: Table) -> tuple[Coordinate, Coordinate]:
     columns = [_column(table, place) for place in range(len(table.header)) if _may_be_coordinate(table, place)]
-    columns = _with_seconds(_with_bare_parts(_without_bounds(table, columns)))
+    columns = _with_seconds(_without_far_hemispheres(_with_bare_parts(_without_bounds(table, columns))))
     lat, lon = (_coordinate(table, axis, columns) for axis in ("lat", "lon"))
     unused = [column for column in columns if column.values and column.place not in (*lat.places, *lon.places)]
     for column in unused:
@@ -73,7 +73,7 @@ def _column(table: Table, place: int) -> _Column:
         part = "hemisphere"
     elif axis is None and part == "hemisphere":
         part = None  # `direction`, `ref` and `h` have other meanings.
-    elif part == "hemisphere" and any(cells.is_number(value) and value.lstrip("+-") != "1" for value in values):
+    elif "ref" in headings.words_of(table.header[place]) and any(map(cells.is_number, values)):
         part, heading = None, replace(heading, qualifier=frozenset(["ref"]))  # `ref_lat` is another place's.
     return _Column(place, heading, values, axis, part)
 
@@ -117,6 +117,16 @@ def _with_bare_parts(columns: list[_Column]) -> list[_Column]:
         else column
         for column in columns
     ]
+
+
+def _without_far_hemispheres(columns: list[_Column]) -> list[_Column]:
+    """An `E/W` that does not touch the coordinates may be a satellite's."""
+    own = {column.place for column in columns if column.heading.axis and column.heading.may_be_the_sites}
+    parts = {column.place for column in columns if column.axis and not column.heading.axis}
+    while touching := {place for place in parts - own if place - 1 in own or place + 1 in own}:
+        own |= touching
+    far = parts - own
+    return [replace(column, axis=None) if column.place in far else column for column in columns]
 
 
 def _with_seconds(columns: list[_Column]) -> list[_Column]:
