@@ -9,7 +9,14 @@ import pytest
 import xarray as xr
 
 import ituatmos as ia
+from ituatmos.engine import container
 from ituatmos.standards.p676 import line_sums
+
+
+@pytest.fixture(autouse=True)
+def no_limits(monkeypatch):
+    monkeypatch.setattr(container, "cpu_quota", lambda: np.inf)
+    monkeypatch.delenv("ITUATMOS_WORKERS", raising=False)
 
 
 @pytest.fixture
@@ -51,11 +58,37 @@ def test_the_default_is_the_cores_that_the_process_may_use(air, threads_used, mo
     assert len(threads_used()) == threads
 
 
+@pytest.mark.parametrize(("quota", "threads"), [(0.5, 0), (1, 0), (1.5, 2), (3, 3)])
+def test_a_containers_quota_counts_for_more_than_the_visible_cores(air, threads_used, monkeypatch, quota, threads):
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: set(range(64)), raising=False)
+    monkeypatch.setattr(container, "cpu_quota", lambda: quota)
+    ia.slant_path(air, 30, 30)
+    assert len(threads_used()) == threads
+
+
+def test_one_setting_limits_every_threaded_function(air, threads_used, monkeypatch):
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: set(range(64)), raising=False)
+    monkeypatch.setenv("ITUATMOS_WORKERS", "1")
+    ia.slant_path(air, 30, 30, workers=4)
+    ia.p676.specific_attenuation_from_frequency(30, np.linspace(0, 9, 50_000), 290, 1000)
+    assert not threads_used()
+    monkeypatch.setenv("ITUATMOS_WORKERS", "2")
+    ia.slant_path(air, 30, 30)
+    assert len(threads_used()) == 2
+
+
+@pytest.mark.parametrize("setting", ["0", "-1", "1.5", "all"])
+def test_a_setting_that_is_no_number_of_workers(monkeypatch, setting):
+    monkeypatch.setenv("ITUATMOS_WORKERS", setting)
+    with pytest.raises(ValueError, match=f"ITUATMOS_WORKERS must be a whole number.*{setting}"):
+        ia.slant_path("global", 30, 30)
+
+
 @pytest.mark.parametrize("scheduler", ["threads", "synchronous"])
 def test_a_task_of_dask_starts_no_threads_unless_told(air, threads_used, monkeypatch, peer, scheduler):
+    peer("dask")
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: {0, 1}, raising=False)
     ia.slant_path(air.chunk(), 30, 30, method="fast").compute(scheduler=scheduler)
-    peer("dask").delayed(lambda: ia.slant_path(air, 30, 30, method="fast"))().compute(scheduler=scheduler)
     assert not threads_used()
     ia.slant_path(air.chunk(), 30, 30, method="fast", workers=2).compute(scheduler=scheduler)
     assert threads_used()
@@ -71,6 +104,7 @@ def test_an_error_in_one_block_reaches_the_caller_and_leaves_no_thread(air):
 
 INTERRUPTED = """
 import signal, threading, numpy as np, ituatmos as ia
+from ituatmos.engine import container
 from ituatmos.standards.p676 import line_sums
 
 signal.signal(signal.SIGINT, signal.default_int_handler)

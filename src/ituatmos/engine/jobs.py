@@ -11,7 +11,9 @@ import xarray as xr
 
 from ituatmos.core import schema
 from ituatmos.core.errors import warn
+from ituatmos.core.one_core import on_one_core
 from ituatmos.core.progress import progress_bar
+from ituatmos.engine.memory import check_fits
 from ituatmos.engine.slabs import blocks, slabs
 from ituatmos.engine.threads import in_threads
 
@@ -88,6 +90,8 @@ class _Runner:
     __name__ = "columns"  # of its tasks in dask's dashboard
 
     def allocate(self, shape: tuple[int, ...]) -> Arrays:
+        per_column = sum(math.prod(core) * np.dtype(dtype).itemsize for core, dtype in self.outputs.values())
+        check_fits(math.prod(shape) * per_column, f"the result for {math.prod(shape):,} column(s)")
         return {name: np.empty((*shape, *core), dtype) for name, (core, dtype) in self.outputs.items()}
 
     def fill(self, arrays: Arrays, shape: tuple[int, ...], results: Arrays, bar: Any = None) -> set[str]:
@@ -115,7 +119,8 @@ class _Runner:
         arrays = dict(zip(self.core_ranks, map(np.asarray, chunks), strict=True))
         shape = np.broadcast_shapes(*(a.shape[: a.ndim - self.core_ranks[name]] for name, a in arrays.items()))
         results = self.allocate(shape)
-        _warn_of(self.fill(arrays, shape, results))
+        with on_one_core():  # dask runs a task on each.
+            _warn_of(self.fill(arrays, shape, results))
         return tuple(results.values()) if len(results) > 1 else next(iter(results.values()))
 
 

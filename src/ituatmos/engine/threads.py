@@ -1,18 +1,21 @@
 """Work on several cores, which stops when its caller does."""
 
 import contextvars
-import inspect
+import math
 import numbers
 import os
 import threading
-import traceback
 from collections.abc import Callable, Iterable
 from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
 from typing import TypeVar
 
+from ituatmos.core.one_core import is_on_one_core, on_one_core
+from ituatmos.engine import container
+
 Piece = TypeVar("Piece")
 Result = TypeVar("Result")
 
+_LIMIT = "ITUATMOS_WORKERS"
 _POLL_SECONDS = 0.1
 """Windows delivers Ctrl-C only between waits."""
 _this_thread = threading.local()
@@ -24,11 +27,21 @@ def check_workers(workers: int | None) -> None:
 
 
 def usable_cores() -> int:
-    """Those that this process may use. A task of dask has one, since dask runs a task on each."""
-    callers = (frame.f_globals.get("__name__", "") for frame, _ in traceback.walk_stack(inspect.currentframe()))
-    if any(caller.partition(".")[0] in ("dask", "distributed") for caller in callers):
+    """Those that this process may use, within its container's quota and the user's limit."""
+    limit = _users_limit()
+    if is_on_one_core():
         return 1
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    visible = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return math.ceil(min(visible, container.cpu_quota(), limit))
+
+
+def _users_limit() -> float:
+    setting = os.environ.get(_LIMIT, "").strip()
+    if not setting:
+        return math.inf
+    if not setting.isdecimal() or int(setting) < 1:
+        raise ValueError(f"the environment variable {_LIMIT} must be a whole number, at least 1; got {setting!r}")
+    return int(setting)
 
 
 def in_threads(
@@ -45,9 +58,9 @@ def in_threads(
             results.append(work(piece))
             done(piece)
 
+    workers = int(min(workers or usable_cores(), _users_limit()))
     # A pool takes no work once the main thread has ended.
-    workers = (workers or usable_cores()) if len(pieces) > 1 and threading.main_thread().is_alive() else 1
-    if workers < 2:
+    if workers < 2 or len(pieces) < 2 or not threading.main_thread().is_alive():
         do_here(pieces)
         return results
 
@@ -55,8 +68,9 @@ def in_threads(
     abandoned = threading.Event()
     threads = ThreadPoolExecutor(workers, "ituatmos", lambda: setattr(_this_thread, "abandoned", abandoned))
     try:
-        futures = [threads.submit(contextvars.copy_context().run, work, piece) for piece in pieces[own:]]
-        do_here(pieces[:own])
+        with on_one_core():
+            futures = [threads.submit(contextvars.copy_context().run, work, piece) for piece in pieces[own:]]
+            do_here(pieces[:own])
         for piece, future in zip(pieces[own:], futures, strict=True):
             while not wait([future], _POLL_SECONDS).done:
                 pass
