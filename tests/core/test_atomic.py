@@ -13,11 +13,12 @@ COMMANDS = {
     ".nc": ["profile", "global"],
     ".csv": ["profile", "global"],
     ".png": ["plot", "era15-sample"],
+    ".pdf": ["plot", "era15-sample"],
 }
 
 
 def command(suffix):
-    if suffix == ".png":
+    if COMMANDS[suffix][0] == "plot":
         pytest.importorskip("matplotlib")
     return COMMANDS[suffix]
 
@@ -35,10 +36,10 @@ def test_the_longest_legal_names(tmp_path, suffix, letter, size):
     assert path.stat().st_size > 4000
 
 
-@pytest.mark.parametrize(("suffix", "limit"), [(".nc", 2000), (".nc", 20_000), (".csv", 2000), (".png", 2000)])
+@pytest.mark.parametrize(("suffix", "limit"), [*((suffix, 2000) for suffix in COMMANDS), (".nc", 20_000)])
 def test_a_write_that_meets_a_limit_on_size_says_so_and_keeps_the_old_file(tmp_path, suffix, limit):
     resource = pytest.importorskip("resource")
-    if suffix == ".png":
+    if COMMANDS[suffix][0] == "plot":
         pytest.importorskip("matplotlib.font_manager")  # Its cache is written now, and not under the limit.
     old = tmp_path / f"a{suffix}"
     old.write_text("old")

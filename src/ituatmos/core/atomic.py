@@ -55,7 +55,7 @@ def replacing(path: Path) -> Iterator[Path]:
         if path.exists():
             shutil.copymode(path, partial)
         patiently(partial.replace, path)
-    except (OSError, RuntimeError) as error:
+    except Exception as error:
         code = _lack_of_room(error, partial)
         if code is None:
             raise
@@ -77,9 +77,12 @@ def _shortened(name: str, most_bytes: int) -> str:
 
 def _lack_of_room(error: Exception, partial: Path) -> int | None:
     """The system's code, if that is why a write failed. HDF5 does not pass it on, so try to write some more."""
-    if isinstance(error, OSError) and error.errno in _NO_ROOM:
-        return error.errno
-    if isinstance(error, ItuAtmosError):
+    earlier: BaseException | None = error
+    while earlier is not None:  # A writer of PDF fails again while it clears up.
+        if isinstance(earlier, OSError) and earlier.errno in _NO_ROOM:
+            return earlier.errno
+        earlier = earlier.__context__
+    if isinstance(error, ItuAtmosError) or not isinstance(error, OSError | RuntimeError):
         return None
     try:
         with partial.open("ab") as file:
