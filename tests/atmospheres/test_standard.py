@@ -2,6 +2,7 @@ import re
 
 import numpy as np
 import pytest
+import xarray as xr
 from numpy.testing import assert_allclose
 from pytest import approx
 
@@ -53,6 +54,11 @@ def test_added_vapour_changes_only_the_total():
         "vapour_pressure",
         "vapour_density",
     }
+
+
+def test_added_vapour_may_carry_its_unit():
+    vapour = xr.DataArray([1, 0.5], dims="altitude", attrs={"units": "kPa"})
+    assert_allclose(ia.standard_atmosphere([0, 1], vapour_pressure=vapour).vapour_pressure, [10, 5])
 
 
 def test_range_and_nan():

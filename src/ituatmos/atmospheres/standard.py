@@ -8,10 +8,16 @@ import xarray as xr
 from ituatmos.core import arguments, schema
 from ituatmos.core.arguments import altitude_argument
 from ituatmos.core.checks import as_floats, hectopascals
-from ituatmos.core.types import Numbers
+from ituatmos.core.elementwise import elementwise
+from ituatmos.core.types import Floats, Numbers
 from ituatmos.standards import iso2533
 from ituatmos.standards.iso2533 import us1976
 from ituatmos.standards.p453 import equations
+
+
+@elementwise
+def _in_hectopascals(vapour_pressure: Numbers) -> Floats:
+    return hectopascals(vapour_pressure, "vapour_pressure")
 
 
 def standard_atmosphere(altitude: Numbers, *, vapour_pressure: Numbers = 0) -> xr.Dataset:
@@ -42,7 +48,7 @@ def standard_atmosphere(altitude: Numbers, *, vapour_pressure: Numbers = 0) -> x
     heights = altitude_argument(altitude, -5, 1000)
     z = as_floats(heights.values, "altitude")
     try:
-        vapour = np.broadcast_to(hectopascals(vapour_pressure, "vapour_pressure"), z.shape)
+        vapour = np.broadcast_to(_in_hectopascals(vapour_pressure), z.shape)
     except ValueError as error:
         raise ValueError(f"vapour_pressure must be one value in hPa, or one per height: {error}") from None
     vapour = np.where(np.isnan(z), np.nan, vapour)
