@@ -80,8 +80,8 @@ def test_an_opaque_isothermal_sky_and_a_clear_one(method):
     heights = np.arange(0.0, 101)
     column = {
         "pressure": 1000 * np.exp(-heights / 7.35),
-        "temperature": 250 + 0 * heights,
-        "vapour_density": 0 * heights,
+        "temperature": np.full_like(heights, 250),
+        "vapour_density": np.zeros_like(heights),
     }
     air = xr.Dataset({name: ("altitude", values) for name, values in column.items()}, {"altitude": heights})
     sky = ia.slant_path(air, [60, 1], [20, -2], start=[5, 90], brightness=True, method=method)

@@ -1,6 +1,6 @@
 """Interpolation between the recorded levels of many columns at once. Arrays are (column, level)."""
 
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +12,14 @@ TOLERANCE = 5e-6
 
 _MOST_CUTS = 6
 _PADDING, _COLUMN_SPACING = 2000.0, 4096.0
+
+
+class State(NamedTuple):
+    """The air at some points."""
+
+    pressure: Floats
+    temperature: Floats
+    vapour_density: Floats
 
 
 def rising(altitude: Floats, *values: Floats) -> list[Floats]:
@@ -71,20 +79,22 @@ class Series:
         self.top_value = self._value[depth - 1 :: depth]
         span = height_ahead - self._height
         span = np.where(span > 0, span, np.inf)
-        self._slope: Any = (ahead - self._value) / span
-        self._rate: Any = None
+        slope = (ahead - self._value) / span
+        self._slope: Floats | None = slope
+        self._rate: Floats | None = None
         self._span = span
         if logarithmic:
             positive = (self._value > 0) & (ahead > 0)
             self._rate = np.log(np.divide(ahead, self._value, out=np.ones_like(span), where=positive)) / span
-            self._slope = np.where(positive, 0, self._slope)
-            self._slope = self._slope if self._slope[np.isfinite(self._slope)].any() else None
+            slope = np.where(positive, 0, slope)
+            self._slope = slope if slope[np.isfinite(slope)].any() else None
 
     def steep_cuts(self, yardstick: Floats) -> Floats:
         """Heights that cut each column's steep spans into falls of about e^0.5 at most, padded with NaN.
 
         Spans that hold under 1 % of their column's `yardstick` are left whole.
         """
+        assert self._rate is not None
         fall = np.abs(self._rate) * np.where(np.isfinite(self._span), self._span, 0)
         largest = self._value * np.exp(fall * (self._rate > 0))
         matters = largest > 0.01 * np.repeat(yardstick, fall.size // self.base.size)
@@ -104,3 +114,19 @@ class Series:
             if self._rate is not None:
                 np.maximum(values, 0, out=values)  # Rounding must not pass the zero that lies ahead.
         return values
+
+
+class Interpolation:
+    """The air within each column's levels. Points are given flat, each with the row of its column."""
+
+    def __init__(self, altitude: Floats, state: State) -> None:
+        altitude, pressure, temperature, vapour_density = rising(altitude, *state)
+        self.levels = Levels(altitude)
+        self.pressure = Series(self.levels, pressure, logarithmic=True)
+        self.temperature = Series(self.levels, temperature, logarithmic=False)
+        self.vapour = Series(self.levels, vapour_density, logarithmic=True)
+
+    def state(self, rows: Indices, heights: Floats) -> State:
+        """Past either end of a quantity's own levels, that end's value."""
+        position = self.levels.under(rows, heights)
+        return State(*(series.at(position, heights) for series in (self.pressure, self.temperature, self.vapour)))

@@ -4,12 +4,11 @@ import functools
 
 import xarray as xr
 
-from ituatmos.core.schema import STATE
 from ituatmos.core.types import Suspect
 from ituatmos.engine import jobs
 from ituatmos.engine.jobs import Arrays, Job, Output
 from ituatmos.query.column.between_levels import recorded
-from ituatmos.query.column.column_inputs import above_ground, balance_cautions, column_inputs
+from ituatmos.query.column.column_inputs import ColumnBlock, column_inputs
 from ituatmos.query.column.repair import treat_suspect
 from ituatmos.query.column.results import result_dataset
 from ituatmos.standards import p453
@@ -33,8 +32,9 @@ def ducts(dataset: xr.Dataset, suspect: Suspect) -> xr.Dataset:
 
 
 def _ducts(arrays: Arrays, suspect: Suspect) -> Arrays:
-    arrays = above_ground(arrays)
-    altitude, refractivity = recorded(arrays["altitude"], refractivity_of_air(*(arrays[name] for name in STATE)))
+    block = ColumnBlock.of(arrays).above_ground()
+    refractivity = refractivity_of_air(block.pressure, block.temperature, block.vapour_density)
+    altitude, refractivity = recorded(block.altitude, refractivity)
     modified = p453.modified_refractivity_from_refractivity(refractivity, altitude)
-    ground = recorded(arrays["altitude"], arrays["pressure"], arrays["temperature"])[0][:, :1]
-    return ducting.find_ducts(altitude - ground, modified) | {jobs.CAUTIONS: balance_cautions(arrays, suspect)}
+    ground = recorded(block.altitude, block.pressure, block.temperature)[0][:, :1]
+    return ducting.find_ducts(altitude - ground, modified) | {jobs.CAUTIONS: block.balance_cautions(suspect)}

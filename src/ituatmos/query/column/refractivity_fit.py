@@ -11,8 +11,9 @@ from ituatmos.core.types import Floats, Suspect
 from ituatmos.engine import jobs
 from ituatmos.engine.jobs import Arrays, Input, Job, Output
 from ituatmos.query.column.between_levels import TOLERANCE, recorded
-from ituatmos.query.column.column_inputs import above_ground, balance_cautions, column_inputs
-from ituatmos.query.column.continuation import Columns, Continuation
+from ituatmos.query.column.column_inputs import ColumnBlock, column_inputs
+from ituatmos.query.column.columns import Columns
+from ituatmos.query.column.continuation import Continuation
 from ituatmos.query.column.repair import treat_suspect
 from ituatmos.query.column.results import result_dataset
 from ituatmos.query.column.vertical import level_inputs
@@ -79,7 +80,8 @@ def _fit(arrays: Arrays, model: str, suspect: Suspect) -> Arrays:
     squares = (formula(altitude, **parameters) - refractivity) ** 2
     counted = np.isfinite(squares).sum(axis=1)
     residual = np.sqrt(np.nansum(squares, axis=1) / np.where(counted, counted, np.nan))
-    return parameters | {"residual": residual, jobs.CAUTIONS: balance_cautions(arrays, suspect)}
+    cautions = set() if "refractivity" in arrays else ColumnBlock.of(arrays).balance_cautions(suspect)
+    return parameters | {"residual": residual, jobs.CAUTIONS: cautions}
 
 
 def measured_inputs(dataset: xr.Dataset, model: str) -> dict[str, Input]:
@@ -97,14 +99,14 @@ def measured_levels(arrays: Arrays) -> list[Floats]:
 
     Humidity often ends below the other quantities; Annex 1 continues it, so that those levels still count.
     """
-    arrays = above_ground(arrays)
-    altitude = np.where(arrays["altitude"] <= TOP, arrays["altitude"], np.nan)
     if "refractivity" in arrays:
+        altitude = np.where(arrays["altitude"] <= TOP, arrays["altitude"], np.nan)
         return recorded(altitude, arrays["refractivity"], np.zeros_like(altitude))
-    columns = Columns(arrays, Continuation(suspect="keep"))
+    block = ColumnBlock.of(arrays).above_ground()
+    altitude = np.where(block.altitude <= TOP, block.altitude, np.nan)
+    columns = Columns(block, Continuation(suspect="keep"))
     rows = np.repeat(np.arange(len(altitude)), altitude.shape[1])
-    density = columns.state(rows, altitude.ravel())[2].reshape(altitude.shape)
+    density = columns.state(rows, altitude.ravel()).vapour_density.reshape(altitude.shape)
     density[~columns.has_humidity] = np.nan
-    pressure, temperature = arrays["pressure"], arrays["temperature"]
-    refractivity = refractivity_of_air(pressure, temperature, density)
-    return recorded(altitude, refractivity, _hopfield_dry_term(pressure, temperature))
+    refractivity = refractivity_of_air(block.pressure, block.temperature, density)
+    return recorded(altitude, refractivity, _hopfield_dry_term(block.pressure, block.temperature))

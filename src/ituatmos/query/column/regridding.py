@@ -11,8 +11,9 @@ from ituatmos.core.schema import ORIGINS, STATE
 from ituatmos.engine import jobs
 from ituatmos.engine.jobs import Arrays, Job, Output
 from ituatmos.engine.slabs import CACHE_BLOCK
-from ituatmos.query.column.column_inputs import column_inputs
-from ituatmos.query.column.continuation import Columns, Continuation
+from ituatmos.query.column.column_inputs import ColumnBlock, column_inputs
+from ituatmos.query.column.columns import Columns
+from ituatmos.query.column.continuation import Continuation
 from ituatmos.query.column.repair import treat_suspect
 from ituatmos.query.column.results import result_dataset
 from ituatmos.query.column.vertical import vertical_dim
@@ -42,11 +43,12 @@ def to_altitude(dataset: xr.Dataset, altitude: Labelled, options: Continuation) 
 
 
 def _at_heights(arrays: Arrays, options: Continuation) -> Arrays:
-    columns = Columns(arrays, options)
+    columns = Columns(ColumnBlock.of(arrays), options)
     heights = arrays["heights"].ravel()
     rows = np.repeat(np.arange(columns.base.size), arrays["heights"].shape[1])
-    found = (*columns.state(rows, heights), *columns.origins(rows, heights))
-    return dict(zip((*STATE, *ORIGINS), found, strict=True)) | {
+    return columns.state(rows, heights)._asdict() | {
+        "origin": columns.origin(rows, heights),
+        "vapour_origin": columns.vapour_origin(rows, heights),
         "lowest_altitude": columns.base,
         jobs.CAUTIONS: columns.cautions,
     }
@@ -59,4 +61,4 @@ def lowest_level(dataset: xr.Dataset) -> xr.DataArray:
 
 
 def _base(arrays: Arrays) -> Arrays:
-    return {"start": Columns(arrays, Continuation(join="step")).base}
+    return {"start": Columns(ColumnBlock.of(arrays), Continuation(join="step")).base}

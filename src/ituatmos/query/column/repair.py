@@ -92,14 +92,13 @@ def _with_true_flags(dataset: xr.Dataset) -> xr.Dataset:
 
 def _flags(arrays: Arrays) -> Arrays:
     doubted = fillers.not_hydrostatic(arrays["pressure"], arrays["altitude"], arrays["temperature"])
-    return {
-        "quality": doubted * int(Quality.NOT_HYDROSTATIC) + np.isnan(arrays["pressure"]) * int(Quality.NOT_RECORDED)
-    }
+    absent = np.isnan(arrays["pressure"])
+    return {"quality": np.select([doubted, absent], [int(Quality.NOT_HYDROSTATIC), int(Quality.NOT_RECORDED)], 0)}
 
 
 def _repaired(dataset: xr.Dataset) -> xr.Dataset:
     names = (*STATE, *(name for name in ("relative_humidity", "quality") if name in dataset.variables))
-    inputs = level_inputs(dataset, names + ("ascent_share",) * ("ascent_share" in dataset.variables))
+    inputs = level_inputs(dataset, (*names, "ascent_share") if "ascent_share" in dataset.variables else names)
     if "lat" in dataset.variables:
         inputs["lat"] = Input(dataset.variables["lat"].to_base_variable())
     if "relative_humidity" not in names and not {"month", "hour"} <= dataset.variables.keys():
@@ -130,7 +129,7 @@ def _repair(arrays: Arrays, **conversion: Any) -> Arrays:
     with np.errstate(invalid="ignore", divide="ignore"):
         excess = 100 * density / (humidity * saturated)
     inherited = np.nan_to_num(fillers.below(excess, sound & np.isfinite(excess)), nan=1.0)
-    excess = inherited + share**4 * (np.where(humidity > 0, excess, inherited + 0 * density) - inherited)
+    excess = inherited + share**4 * np.where((humidity > 0) | np.isnan(density), excess - inherited, 0)
     found["vapour_density"] = excess * p453.vapour_density_from_relative_humidity(
         found["relative_humidity"], found["temperature"], np.minimum(found["pressure"], 2000), **conversion
     )
@@ -142,7 +141,7 @@ def _repair(arrays: Arrays, **conversion: Any) -> Arrays:
 
 
 def _share(arrays: Arrays, humidity: Floats) -> Floats:
-    share = arrays.get("ascent_share", np.nan * humidity)
+    share = arrays["ascent_share"] if "ascent_share" in arrays else np.full(humidity.shape, np.nan)
     unknown = np.flatnonzero(np.isnan(share).all(axis=1) & ~np.isnan(arrays["pressure"]).all(axis=1))
     if unknown.size:
         lat = np.nan_to_num(arrays["lat"][unknown, 0], nan=45) if "lat" in arrays else np.full(unknown.size, 45.0)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ituatmos.core.types import Floats, Indices, Mask
 from ituatmos.query.column.between_levels import TOLERANCE
-from ituatmos.query.column.continuation import Columns, ModelColumns
+from ituatmos.query.column.columns import Columns, ModelColumns
 from ituatmos.standards import p453
 from ituatmos.standards.p676.layers import TOP, Layers, Points
 
@@ -29,8 +29,8 @@ class Paths:
 
     def __init__(self, columns: Columns | ModelColumns, start: Floats | None, end: Floats | None) -> None:
         self.columns = columns
-        self.start = columns.default_start() if start is None else start[:, 0]
-        self.end = np.full_like(self.start, np.inf) if end is None else end[:, 0]
+        self.start = columns.default_start() if start is None else start
+        self.end = np.full_like(self.start, np.inf) if end is None else end
         self.check_has_air("start", np.arange(self.start.size), self.start)
         self.rising = np.isfinite(columns.base) & (self.start < np.minimum(self.end, TOP))
         self.rows: Indices = np.flatnonzero(self.rising)

@@ -15,7 +15,7 @@ from ituatmos.query.column.continuation import Continuation
 from ituatmos.query.column.repair import treat_suspect
 from ituatmos.query.column.results import result_dataset
 from ituatmos.query.path.along_rays import FREQUENCIES_PER_BLOCK
-from ituatmos.query.path.tracing import LOSSES, LOWEST_FAST_ELEVATION, SKY, Tracing, trace_block
+from ituatmos.query.path.tracing import LOSSES, LOWEST_FAST_ELEVATION, Tracing, trace_block
 from ituatmos.standards.p676.layers import TOP
 
 
@@ -45,7 +45,7 @@ def trace(atmosphere: xr.Dataset | str, link: Labelled, options: Continuation, h
     if (elevation.values < 0).any():
         outputs["tangent_altitude"] = Output(angles)
     if how.brightness:
-        outputs |= dict.fromkeys(SKY, Output(spectrum + angles))
+        outputs |= dict.fromkeys(("brightness_temperature", "mean_radiating_temperature"), Output(spectrum + angles))
     width = max(min(coords["frequency"].size, FREQUENCIES_PER_BLOCK), math.prod(elevation.sizes[d] for d in angles), 16)
     all_fast = how.method == "fast" and not (elevation.values < LOWEST_FAST_ELEVATION).any()
     kernel = functools.partial(trace_block, model=model, options=options, how=how)

@@ -8,8 +8,9 @@ import xarray as xr
 from ituatmos.core.arguments import Labelled
 from ituatmos.engine import jobs
 from ituatmos.engine.jobs import Arrays, Input, Job, Output
-from ituatmos.query.column.column_inputs import column_inputs
-from ituatmos.query.column.continuation import Columns, Continuation
+from ituatmos.query.column.column_inputs import ColumnBlock, column_inputs, per_column
+from ituatmos.query.column.columns import Columns
+from ituatmos.query.column.continuation import Continuation
 from ituatmos.query.column.repair import treat_suspect
 from ituatmos.query.column.results import result_dataset
 from ituatmos.query.path.air_in_layers import Paths
@@ -41,8 +42,8 @@ def integrate(dataset: xr.Dataset, ends: Labelled, options: Continuation) -> xr.
 
 
 def _integrals(arrays: Arrays, options: Continuation) -> Arrays:
-    columns = Columns(arrays, options)
-    paths = Paths(columns, arrays.get("start"), None)
+    columns = Columns(ColumnBlock.of(arrays), options)
+    paths = Paths(columns, per_column(arrays, "start"), None)
     rows, start = paths.rows, paths.start[paths.rows]
     if not rows.size:
         return dict.fromkeys(_FIGURES, paths.spread(start)) | {"start": paths.start}
@@ -52,10 +53,10 @@ def _integrals(arrays: Arrays, options: Continuation) -> Arrays:
 
     # The hydrostatic delay is the column's mass, ∫ dP/g, here by parts. Unlike ∫ ρ dh, it holds even where
     # a record's pressures and heights are not in hydrostatic balance.
-    gravity = us1976.sea_level_gravity(arrays["lat"][rows, 0] if "lat" in arrays else np.full(rows.size, 45.0))
+    gravity = us1976.sea_level_gravity(columns.lat[rows])
     radii = 1 + points.altitude / us1976.EARTH_RADIUS
     weakening = points.total(air.pressure * 2 * radii / us1976.EARTH_RADIUS * points.thickness)
-    mass = (lowest[0] * (1 + start / us1976.EARTH_RADIUS) ** 2 + weakening) / gravity
+    mass = (lowest.pressure * (1 + start / us1976.EARTH_RADIUS) ** 2 + weakening) / gravity
     hydrostatic = 77.6e-6 * us1976.DRY_AIR_CONSTANT * mass
 
     of_total_density = 77.6 * (air.pressure - 0.378 * air.vapour_pressure) / air.temperature

@@ -8,24 +8,25 @@ from ituatmos.core.types import Floats, Mask, PathMethod
 from ituatmos.engine import jobs
 from ituatmos.engine.jobs import Arrays
 from ituatmos.engine.slabs import blocks
-from ituatmos.query.column.continuation import Columns, Continuation, ModelColumns
+from ituatmos.query.column.column_inputs import ColumnBlock, per_column
+from ituatmos.query.column.columns import Columns, ModelColumns
+from ituatmos.query.column.continuation import Continuation
 from ituatmos.query.path.aiming import aim
 from ituatmos.query.path.air_in_layers import Paths
-from ituatmos.query.path.along_rays import sums_along
+from ituatmos.query.path.along_rays import Sums, sums_along
 from ituatmos.query.path.descent import descend
 from ituatmos.standards.p676 import brightness
 
 LOWEST_FAST_ELEVATION = 5.0
-_RAYS_PER_STEP = 512
 LOSSES = ("oxygen_attenuation", "vapour_attenuation")
-SKY = ("brightness_temperature", "mean_radiating_temperature")
-_REASONS = {
-    "trapped": "Some rays are trapped in a duct and never reach the end of the path. Their results are NaN.",
-    "grounded": "Some rays meet the ground. Their results are NaN.",
-    "unreached": "Some rays cannot reach their end: they rise away from it, or turn above it. Their results are NaN.",
-    "pathless": "Some rays are NaN because they end under their column's lowest level, or leave the data where "
-    "nothing continues it. Check end= and reference=.",
-}
+_RAYS_PER_STEP = 512
+_TRAPPED = "Some rays are trapped in a duct and never reach the end of the path. Their results are NaN."
+_GROUNDED = "Some rays meet the ground. Their results are NaN."
+_UNREACHED = "Some rays cannot reach their end: they rise away from it, or turn above it. Their results are NaN."
+_PATHLESS = (
+    "Some rays are NaN because they end under their column's lowest level, or leave the data where "
+    "nothing continues it. Check end= and reference=."
+)
 
 
 @dataclass(frozen=True)
@@ -38,12 +39,29 @@ class Tracing:
 
 
 def trace_block(arrays: Arrays, model: str | None, options: Continuation, how: Tracing) -> Arrays:
-    count = len(arrays["elevation"])
-    columns = Columns(arrays, options) if model is None else ModelColumns(model, count, options.edition)
-    paths = Paths(columns, arrays.get("start"), arrays.get("end"))
-    block = _Rays(paths, arrays["frequency"][0], arrays["elevation"], how)
-    found = block.results() | {"start": paths.start, "vapour_origin": columns.origins(np.arange(count), paths.start)[1]}
-    return found | {jobs.CAUTIONS: columns.cautions | block.cautions()}
+    frequency, elevation = arrays["frequency"][0], arrays["elevation"]
+    count = len(elevation)
+    columns = Columns(ColumnBlock.of(arrays), options) if model is None else ModelColumns(model, count, options.edition)
+    paths = Paths(columns, per_column(arrays, "start"), per_column(arrays, "end"))
+    rays = _Rays(paths, frequency, elevation, how)
+
+    sums, lost = rays.sums, np.isnan(rays.sums.excess_path)
+    attenuation = sums.oxygen + sums.vapour
+    spectra = {"attenuation": attenuation, "oxygen_attenuation": sums.oxygen, "vapour_attenuation": sums.vapour}
+    if how.brightness:
+        sky = brightness.sky(frequency, sums.emission, attenuation)
+        spectra |= {"brightness_temperature": sky.brightness, "mean_radiating_temperature": sky.mean_radiating}
+    return {
+        **{name: values.transpose(0, 2, 1) for name, values in spectra.items()},
+        "bending": sums.bending,
+        "excess_path": sums.excess_path,
+        "path_length": sums.path_length,
+        "apparent_elevation": np.where(lost, np.nan, rays.elevation),
+        "tangent_altitude": np.where(lost, np.nan, rays.tangent_altitude),
+        "start": paths.start,
+        "vapour_origin": columns.vapour_origin(np.arange(count), paths.start),
+        jobs.CAUTIONS: columns.cautions | rays.cautions(),
+    }
 
 
 class _Rays:
@@ -51,22 +69,21 @@ class _Rays:
 
     def __init__(self, paths: Paths, frequency: Floats, elevation: Floats, how: Tracing) -> None:
         self._paths, self._frequency, self._how = paths, frequency, how
-        spectral = (*LOSSES, *["emission"] * how.brightness)
-        self._found: Arrays = {name: np.full((*elevation.shape, frequency.size), np.nan) for name in spectral}
-        for name in ("bending", "excess_path", "path_length", "tangent_altitude"):
-            self._found[name] = np.full(elevation.shape, np.nan)
-        self._found |= {name: np.zeros(elevation.shape, dtype=bool) for name in ("trapped", "grounded", "unreached")}
+        self.sums = Sums.unknown(elevation.shape, frequency.size, emission=how.brightness)
+        self.tangent_altitude = np.full(elevation.shape, np.nan)
+        self._trapped, self._grounded, self._unreached = np.zeros((3, *elevation.shape), dtype=bool)
         placed = np.isfinite(paths.columns.base + paths.start) & ~np.isnan(paths.end)
         self._asked = placed[:, None] & np.isfinite(elevation)
 
         steep = (how.method == "fast") & (elevation >= LOWEST_FAST_ELEVATION) & paths.rising[:, None]
-        self._elevation = self._aim(elevation, steep) if how.geometric else elevation
-        upward = paths.rising[:, None] & (self._elevation >= 0)
+        self.elevation = self._aim(elevation, steep) if how.geometric else elevation
+        """The apparent one."""
+        upward = paths.rising[:, None] & (self.elevation >= 0)
         self._rise(upward & steep, every_layer=False)
         self._rise(upward & ~steep, every_layer=True)
-        self._descend(self._asked & (self._elevation < 0))
+        self._descend(self._asked & (self.elevation < 0))
         has_air = paths.end > paths.columns.floor
-        self._found["unreached"] |= self._asked & (self._elevation >= 0) & (~paths.rising & has_air)[:, None]
+        self._unreached |= self._asked & (self.elevation >= 0) & (~paths.rising & has_air)[:, None]
 
     def _aim(self, geometric: Floats, steep: Mask) -> Floats:
         apparent = np.full(geometric.shape, np.nan)
@@ -74,10 +91,10 @@ class _Rays:
             rows, angles = np.nonzero(chosen & self._asked)
             for some in blocks(rows.size, _RAYS_PER_STEP):
                 ray = rows[some], angles[some]
-                apparent[ray], self._found["grounded"][ray] = aim(
-                    self._paths, ray[0], geometric[ray], every_layer=every_layer
+                apparent[ray], self._grounded[ray] = aim(
+                    self._paths, rows[some], geometric[ray], every_layer=every_layer
                 )
-        self._found["unreached"] = self._asked & np.isnan(apparent) & ~self._found["grounded"]
+        self._unreached = self._asked & np.isnan(apparent) & ~self._grounded
         return apparent
 
     def _rise(self, chosen: Mask, *, every_layer: bool) -> None:
@@ -87,53 +104,45 @@ class _Rays:
         air = self._paths.air(rows, every_layer=every_layer)
         for some in blocks(angles.size, _RAYS_PER_STEP):
             box = np.ix_(rows, angles[some])
-            elevation = np.where(chosen[box], self._elevation[box], 90)
-            sums = sums_along(air, self._frequency, elevation, "base" if self._how.brightness else None)
+            elevation = np.where(chosen[box], self.elevation[box], 90)
+            sums, trapped = sums_along(air, self._frequency, elevation, "base" if self._how.brightness else None)
             row, angle = np.nonzero(chosen[box])
-            for name, values in sums.items():
-                self._found[name][rows[row], angles[some][angle]] = values[row, angle]
+            ray = rows[row], angles[some][angle]
+            self._trapped[ray] = trapped[row, angle]
+            for whole, part in zip(self.sums, sums, strict=True):
+                whole[ray] = part[row, angle]
 
     def _descend(self, chosen: Mask) -> None:
         all_rows, all_angles = np.nonzero(chosen)
+        glowing = self._how.brightness
         for some in blocks(all_rows.size, _RAYS_PER_STEP // min(max(self._frequency.size, 8), 128)):
             rows, angles = all_rows[some], all_angles[some]
-            descent = descend(self._paths, rows, self._elevation[rows, angles])
-            self._found["grounded"][rows, angles] = descent.grounded
-            self._found["tangent_altitude"][rows, angles] = descent.tangent
+            descent = descend(self._paths, rows, self.elevation[rows, angles])
+            self._grounded[rows, angles] = descent.grounded
+            self.tangent_altitude[rows, angles] = descent.tangent
             if leg := descent.down:
                 ray = rows[leg.rays], angles[leg.rays]
-                sums = sums_along(
-                    leg.air, self._frequency, leg.elevation[:, None], "top" if self._how.brightness else None
-                )
-                turned = sums.pop("trapped")[:, 0] | np.isnan(leg.elevation)
-                self._found["unreached"][ray] = turned
-                for name, values in sums.items():
-                    self._found[name][ray] = values[:, 0]
+                sums, turned = sums_along(leg.air, self._frequency, leg.elevation[:, None], "top" if glowing else None)
+                self._unreached[ray] = turned[:, 0] | np.isnan(leg.elevation)
+                for whole, part in zip(self.sums, sums, strict=True):
+                    whole[ray] = part[:, 0]
             if leg := descent.up:
                 ray = rows[leg.rays], angles[leg.rays]
-                sums = sums_along(
-                    leg.air, self._frequency, leg.elevation[:, None], "base" if self._how.brightness else None
+                sums, trapped = sums_along(
+                    leg.air, self._frequency, leg.elevation[:, None], "base" if glowing else None
                 )
-                if self._how.brightness:
-                    sums["emission"] *= 10 ** (
-                        np.sum([self._found[name][ray] for name in LOSSES], axis=0)[:, None] / -10
-                    )
-                for name, values in sums.items():
-                    self._found[name][ray] += values[:, 0]
-
-    def results(self) -> Arrays:
-        found = self._found | {"attenuation": self._found[LOSSES[0]] + self._found[LOSSES[1]]}
-        lost = np.isnan(found["excess_path"])
-        for name, values in (("apparent_elevation", self._elevation), ("tangent_altitude", found["tangent_altitude"])):
-            found[name] = np.where(lost, np.nan, values)
-        if self._how.brightness:
-            absorbed = -np.expm1(-brightness.NEPERS_PER_DECIBEL * found["attenuation"])
-            background = brightness.planck(self._frequency, brightness.COSMIC_BACKGROUND)
-            found[SKY[0]] = found["emission"] + background * (1 - absorbed)
-            found[SKY[1]] = found["emission"] / np.where(absorbed > 0, absorbed, np.nan)
-        return {name: values.transpose(0, 2, 1) if values.ndim == 3 else values for name, values in found.items()}
+                self._trapped[ray] = trapped[:, 0]
+                if glowing:
+                    sums.emission[:, 0] *= 10 ** ((self.sums.oxygen[ray] + self.sums.vapour[ray]) / -10)
+                for whole, part in zip(self.sums, sums, strict=True):
+                    whole[ray] += part[:, 0]
 
     def cautions(self) -> set[str]:
-        lost = {name: self._found[name] for name in ("trapped", "grounded", "unreached")}
-        lost["pathless"] = self._asked & np.isnan(self._found["excess_path"]) & ~np.any(list(lost.values()), axis=0)
-        return {_REASONS[name] for name, rays in lost.items() if rays.any()}
+        explained = self._trapped | self._grounded | self._unreached
+        reasons = {
+            _TRAPPED: self._trapped,
+            _GROUNDED: self._grounded,
+            _UNREACHED: self._unreached,
+            _PATHLESS: self._asked & np.isnan(self.sums.excess_path) & ~explained,
+        }
+        return {reason for reason, rays in reasons.items() if rays.any()}

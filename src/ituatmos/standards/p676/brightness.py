@@ -1,5 +1,7 @@
 """What the air along a path emits, by P.676-13 Annex 1 §4. Arrays are (frequency, point)."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ituatmos.core.types import Floats
@@ -12,6 +14,20 @@ NEPERS_PER_DECIBEL = np.log(10) / 10
 def planck(frequency: Floats, temperature: Floats | float) -> Floats:
     """The brightness temperature (K) of a black body."""
     return 0.048 * frequency / np.expm1(0.048 * frequency / temperature)
+
+
+class Sky(NamedTuple):
+    """Temperatures (K)."""
+
+    brightness: Floats
+    mean_radiating: Floats
+
+
+def sky(frequency: Floats, emitted: Floats, attenuation: Floats) -> Sky:
+    """Of a path that ends in space, from its `emission` and its loss (dB)."""
+    absorbed = -np.expm1(-NEPERS_PER_DECIBEL * attenuation)
+    background = planck(frequency, COSMIC_BACKGROUND) * (1 - absorbed)
+    return Sky(emitted + background, emitted / np.where(absorbed > 0, absorbed, np.nan))
 
 
 def emission(points: Points, source: Floats, loss: Floats, *, from_above: bool = False) -> Floats:

@@ -111,7 +111,7 @@ class Layers:
     def _slabs(self, joints: Floats) -> tuple[Indices, Indices, Indices]:
         """Runs of layers, as their path, their lowest layer and the layer past their highest."""
         every = np.arange(self.count.size)
-        low, high = self._middle(every, 0 * every)[:, None], self._base(every, self.count - 1)[:, None]
+        low, high = self._middle(every, np.zeros_like(every))[:, None], self._base(every, self.count - 1)[:, None]
         high = np.maximum(low, high)
         cuts = np.sort(np.hstack([low, np.where((joints > low) & (joints < high), joints, np.nan), high]), axis=1)
         path, place = np.nonzero(cuts[:, 1:] > cuts[:, :-1])

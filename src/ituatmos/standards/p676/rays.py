@@ -64,7 +64,7 @@ def through_quadrature(points: Points, index: Floats, elevation: Floats) -> Ray:
 
 def follow(points: Points, index: Floats, elevation: Floats) -> Ray:
     ray = (through_layers if points.partner is None else through_quadrature)(points, index, elevation)
-    return ray._replace(bending=ray.bending + 0 * points.total(ray.length))
+    return ray._replace(bending=np.where(np.isfinite(points.total(ray.length)), ray.bending, np.nan))
 
 
 def invariant(points: Points, index: Floats, elevation: Floats) -> Floats:

@@ -27,7 +27,7 @@ def below(values: Floats, usable: Mask) -> Floats:
     if usable.all():
         return under
     nearest = np.zeros(values.shape, np.intp)
-    np.maximum.accumulate(usable[:, :-1] * np.arange(1, values.shape[1]), axis=1, out=nearest[:, 1:])
+    np.maximum.accumulate(np.where(usable[:, :-1], np.arange(1, values.shape[1]), 0), axis=1, out=nearest[:, 1:])
     return np.take_along_axis(under, nearest, axis=1)
 
 
