@@ -7,6 +7,7 @@ user_parameters: {}
 data: {}
 aliases:
   era15: era15
+  era5-profiles: era5-profiles
   dst-std: dst-std
   esanwet: esanwet
   nwet: nwet
@@ -43,6 +44,31 @@ entries:
       sources:
         - archive: https://www.itu.int/dms_pubrec/itu-r/rec/p/R-REC-P.835-6-201712-S!!ZIP-E.zip
         - archive: https://www.itu.int/dms_pubrec/itu-r/rec/p/R-REC-P.835-6-201712-I!!ZIP-E.zip
+
+  era5-profiles:
+    reader: intake.readers.convert:GenericFunc
+    output_instance: xarray:Dataset
+    user_parameters: {}
+    kwargs: {func: "{func(ituatmos:open_dataset)}", name: era5-profiles}
+    metadata:
+      title: Annual and monthly mean profiles from the ERA5 reanalysis
+      edition: ITU-R P.835-7 Annex 3
+      credit: ITU-R, from ECMWF's ERA5
+      terms: *terms
+      note: The reader has not been run on ITU's own files. It proves their layout on opening, or refuses them.
+      size_mb: 2294
+      reader: era5
+      files: [Z.bin, T.bin, P.bin, WV.bin]
+      max_file_mb: 600
+      max_unpacked_mb: 5120
+      period: year
+      by_hand: the year's part (zip; Part 13) of Recommendation P.835-7 from https://www.itu.int/rec/R-REC-P.835
+      sources: []
+      parts:
+        numbers: {pattern: "(?<![a-z])part[ _-]?([0-9]{1,2})(?![0-9])", january: 1, year: 13}
+        month:
+          size_mb: 2294
+          by_hand: the month's part (zip; Part <number>) of Recommendation P.835-7 from https://www.itu.int/rec/R-REC-P.835
 
   dst-std:
     reader: intake.readers.convert:GenericFunc
@@ -234,6 +260,7 @@ entries:
         - folder: https://raw.githubusercontent.com/DarrellPaul/ITU-Rpy/a1afdf8dda78ce06d1882f6469e1ee195f112bfa/itur/data/2145/
           third_party: GitHub DarrellPaul/ITU-Rpy
       parts:
+        numbers: {pattern: "2145part([0-9]{2})", year: 1, january: 2, weibull: 14}
         month:
           least_percent: 0.1
           by_hand: Part <number> (zip) of Recommendation P.2145-0 from https://www.itu.int/rec/R-REC-P.2145

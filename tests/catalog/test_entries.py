@@ -12,6 +12,7 @@ from ituatmos.catalog.entries import REGISTRY
 
 NAMES = [
     "era15",
+    "era5-profiles",
     "dst-std",
     "esanwet",
     "nwet",

@@ -23,6 +23,7 @@ from ituatmos.output.captions import source_of
 from ituatmos.query.column.repair import describe_doubts
 from ituatmos.readers.completeness import shortfall
 from ituatmos.readers.dispatch import read_part, read_path
+from ituatmos.readers.era5 import air as era5
 from ituatmos.readers.era15 import table_4
 from ituatmos.readers.netcdf import read_netcdf
 
@@ -138,6 +139,7 @@ def _check_files(entry: Entry, path: PathLike | None, report: Report) -> None:
             report.notes.append(f"{row} (as published; masked)")
         else:
             report.problems.append(str(row))
+    report.passed += reading.passed
     report.problems += reading.doubts
     _check_values(reading.dataset, report)
 
@@ -169,8 +171,9 @@ def _check_values(dataset: xr.Dataset, report: Report) -> None:
     before = len(report.problems)
     names = [name for name in PHYSICAL_RANGES if name in dataset.data_vars]
     gaps_allowed = "station" in dataset.coords or "level" not in dataset.dims
+    ranges = era5.RANGES if dataset.attrs.get("dataset") == "era5-profiles" else PHYSICAL_RANGES
     for name in names:
-        _check_range(name, dataset.variables[name], gaps_allowed, report)
+        _check_range(name, dataset.variables[name], ranges[name], gaps_allowed, report)
     if names and len(report.problems) == before:
         report.passed.append(f"physical ranges hold for {', '.join(names)}")
     report.notes += describe_doubts(dataset)
@@ -178,8 +181,10 @@ def _check_values(dataset: xr.Dataset, report: Report) -> None:
         _check_table_4(dataset, report)
 
 
-def _check_range(name: str, variable: xr.Variable, gaps_allowed: bool, report: Report) -> None:
-    low, high = PHYSICAL_RANGES[name]
+def _check_range(
+    name: str, variable: xr.Variable, bounds: tuple[float, float], gaps_allowed: bool, report: Report
+) -> None:
+    low, high = bounds
     outside, empty, least, greatest = 0, 0, np.inf, -np.inf
     for slab in slabs(variable.shape, 2**22):
         values = variable[slab].values

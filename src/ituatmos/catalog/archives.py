@@ -7,7 +7,7 @@ import zipfile
 import zlib
 from pathlib import Path, PureWindowsPath
 
-from ituatmos.catalog.entries import Entry, period_of
+from ituatmos.catalog.entries import Entry
 from ituatmos.core.errors import FormatError
 
 MAX_UNPACKED_BYTES = 2 * 2**30
@@ -122,7 +122,11 @@ class _Unpacker:
 
 def may_hold(entry: Entry, containers: tuple[str, ...]) -> bool:
     """Whether a zip is worth opening. One that names no period may hold any, and a year's holds no Weibull maps."""
-    return entry.period is None or period_of(containers) in (None, entry.period, "monthly" if entry.month else None)
+    return entry.period is None or entry.period_of(containers) in (
+        None,
+        entry.period,
+        "monthly" if entry.month else None,
+    )
 
 
 def is_zip_name(name: str) -> bool:

@@ -60,6 +60,10 @@ class Entry:
     """Where the files of several periods have the same names: "year", "weibull", or such as "month03"."""
     parts: dict[str, "Entry"] = field(default_factory=dict)
     """What is fetched only when it is asked for, by period."""
+    part_pattern: str = ""
+    """Finds ITU's number for a part in the name of a zip or folder."""
+    part_periods: dict[int, str] = field(default_factory=dict)
+    """The period of each such number."""
 
     @property
     def folder_name(self) -> str:
@@ -105,24 +109,23 @@ class Entry:
         """Whether a file in these folders and zips, the outermost first, is of this entry's period."""
         if self.period is None:
             return True
-        found = period_of(containers)
+        found = self.period_of(containers)
         return found == self.period or (self.month is None and found in (None, "year"))
 
-
-def period_of(containers: Iterable[str]) -> str | None:
-    """What the innermost name that says anything says."""
-    months = [name.lower() for name in calendar.month_name]
-    for container in reversed(list(containers)):
-        name = container.lower().removesuffix(".zip")
-        if part := re.search(r"2145part([0-9]{2})", name):
-            return {1: "year", 14: "weibull"}.get(int(part[1]), f"month{int(part[1]) - 1:02d}")
-        if month := re.fullmatch(r"(?:.*[^a-z])?month[ _-]?([0-9]{1,2})", name):
-            return f"month{int(month[1]):02d}"
-        if name in months[1:]:
-            return f"month{months.index(name):02d}"
-        if word := re.fullmatch(r"(?:.*[^a-z])?(weibull|monthly|annual)(?:[ _](?:maps|annual))?", name):
-            return "weibull" if "weibull" in name else {"monthly": "monthly", "annual": "year"}[word[1]]
-    return None
+    def period_of(self, containers: Iterable[str]) -> str | None:
+        """What the innermost name that says anything says."""
+        months = [name.lower() for name in calendar.month_name]
+        for container in reversed(list(containers)):
+            name = container.lower().removesuffix(".zip")
+            if self.part_pattern and (part := re.search(self.part_pattern, name)):
+                return self.part_periods.get(int(part[1]), f"part{part[1]}")
+            if month := re.fullmatch(r"(?:.*[^a-z])?month[ _-]?([0-9]{1,2})", name):
+                return f"month{int(month[1]):02d}"
+            if name in months[1:]:
+                return f"month{months.index(name):02d}"
+            if word := re.fullmatch(r"(?:.*[^a-z])?(weibull|monthly|annual)(?:[ _](?:maps|annual))?", name):
+                return "weibull" if "weibull" in name else {"monthly": "monthly", "annual": "year"}[word[1]]
+        return None
 
 
 def map_file_names(maps: dict[str, Any], variable: str) -> tuple[str | None, dict[float | None, str]]:
@@ -148,21 +151,30 @@ def _entry(name: str, metadata: dict[str, Any]) -> Entry:
 
 
 def _entry_in_parts(name: str, metadata: dict[str, Any]) -> Entry:
-    """ITU numbers the parts of P.2145: 1 is the year, 2 to 13 are the months, and 14 has the Weibull maps."""
+    """The year, with each month and any Weibull maps as its parts."""
     whole = dict(metadata)
-    maps, described = whole["maps"], whole.pop("parts")
-    month, weibull = described["month"], dict(described["weibull"])
-    apart = {variable: maps["variables"][variable] for variable in weibull.pop("variables")}
-    yearly = maps | {"variables": {key: file for key, file in maps["variables"].items() if key not in apart}}
-    monthly = yearly | {"percents": {key: p for key, p in maps["percents"].items() if p >= month["least_percent"]}}
+    described = whole.pop("parts")
+    month, numbering = described["month"], described["numbers"]
+    months = {numbering["january"] + offset: f"month{offset + 1:02d}" for offset in range(12)}
+    others = {numbering[period]: period for period in ("year", "weibull") if period in numbering}
+    whole |= {"part_pattern": numbering["pattern"], "part_periods": months | others}
 
-    parts = {"weibull": _entry(name, whole | weibull | {"period": "weibull", "maps": maps | {"variables": apart}})}
-    for number in range(1, 13):
-        part, period = f"{number + 1:02d}", f"month{number:02d}"
-        sources = [{"archive": source["archive"].replace("<number>", part)} for source in month["sources"]]
-        own = {"period": period, "maps": monthly, "sources": sources, "size_mb": None}
-        parts[period] = _entry(name, whole | own | {"by_hand": month["by_hand"].replace("<number>", part)})
-    return replace(_entry(name, whole | {"maps": yearly}), parts=parts)
+    parts = {}
+    if "weibull" in described:
+        weibull, maps = dict(described["weibull"]), whole["maps"]
+        apart = {variable: maps["variables"][variable] for variable in weibull.pop("variables")}
+        parts["weibull"] = _entry(name, whole | weibull | {"period": "weibull", "maps": maps | {"variables": apart}})
+        whole["maps"] = maps | {"variables": {key: file for key, file in maps["variables"].items() if key not in apart}}
+    monthly = whole | {"size_mb": month.get("size_mb")}
+    if "least_percent" in month:
+        percents = {key: p for key, p in whole["maps"]["percents"].items() if p >= month["least_percent"]}
+        monthly["maps"] = whole["maps"] | {"percents": percents}
+    for number, period in months.items():
+        part = f"{number:02d}"
+        sources = [{"archive": source["archive"].replace("<number>", part)} for source in month.get("sources", ())]
+        own = {"period": period, "sources": sources, "by_hand": month["by_hand"].replace("<number>", part)}
+        parts[period] = _entry(name, monthly | own)
+    return replace(_entry(name, whole), parts=parts)
 
 
 @functools.cache
@@ -224,7 +236,7 @@ def refuse_monthly_weibull(month: Any, weibull: bool) -> None:
 def part_of(entry: Entry, month: Any = None, weibull: bool = False) -> Entry:
     if month is None and not weibull:
         return entry
-    if not entry.parts:
+    if not entry.parts or (weibull and "weibull" not in entry.parts):
         raise ValueError(f"{entry.name} takes no option {'weibull' if weibull else 'month'}")
     refuse_monthly_weibull(month, weibull)
     if not weibull and (not isinstance(month, numbers.Real) or month not in range(1, 13)):

@@ -15,6 +15,7 @@ from ituatmos.core.errors import DataNotFoundError
 from ituatmos.core.schema import ABSENT_MAPS
 from ituatmos.readers import converted, p676_coefficients
 from ituatmos.readers.dst_std import dataset as dst_std
+from ituatmos.readers.era5 import dataset as era5
 from ituatmos.readers.era15 import dataset as era15
 from ituatmos.readers.maps import dataset as maps
 from ituatmos.readers.reading import Reading
@@ -22,6 +23,7 @@ from ituatmos.readers.reading import Reading
 _READERS: dict[str, Callable[..., Reading]] = {
     "era15": era15.read,
     "era15-table": era15.read_table,
+    "era5": era5.read,
     "dst-std": dst_std.read,
     "maps": maps.read,
     "coefficients": p676_coefficients.read,

@@ -27,5 +27,7 @@ class Reading:
     damage: list[Damage] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
     """Reasons to distrust the whole of it, of which the user is always warned."""
+    passed: list[str] = field(default_factory=list)
+    """What the reader proved of the files, for `verify` to tell."""
     deferred: dict[Path, Callable[[], object]] = field(default_factory=dict)
     """For each file that is read only when its values are needed, a call that reads it now."""

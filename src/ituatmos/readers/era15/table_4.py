@@ -11,7 +11,7 @@ import numpy as np
 from ituatmos.catalog.entries import SAMPLES
 from ituatmos.core.schema import STATE
 from ituatmos.core.types import Floats
-from ituatmos.readers.era15.records import LATITUDES, LEVELS, LONGITUDES, MONTHS
+from ituatmos.readers.era15.layout import LATITUDES, LEVELS, LONGITUDES, MONTHS
 from ituatmos.readers.text.matrices import read_matrix
 
 CELL = {"lat": 45.0, "lon": 9.0, "month": 7, "hour": 12}
