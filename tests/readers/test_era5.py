@@ -136,14 +136,11 @@ def test_months_are_told_by_their_folders(periods, cache_dir):
 
 
 def test_a_path_starts_at_the_models_ground(periods):
-    july = opened(periods, month=7).itu.at(45.1, 9.2, month=7)
-    assert july.altitude[0] == pytest.approx(0.25)
-    from_lowest, from_there = (
-        ia.slant_path(july, 30, 30).attenuation,
-        ia.slant_path(july, 30, 30, start=0.25).attenuation,
-    )
-    assert from_lowest == pytest.approx(from_there, rel=1e-6)
-    assert from_lowest > 1.02 * ia.slant_path(july, 30, 30, start=0.5).attenuation
+    july = opened(periods, month=7).itu.at(45.1, 9.2)
+    assert july.altitude.values[0] == pytest.approx(0.25)
+    usual, from_ground, from_above = (ia.slant_path(july, 30, 30, start=start) for start in (None, 0.25, 0.5))
+    assert usual.attenuation.item() == pytest.approx(from_ground.attenuation.item(), rel=1e-6)
+    assert usual.attenuation > 1.02 * from_above.attenuation
 
 
 @pytest.mark.skipif(not Path("/proc/self/io").exists(), reason="counting bytes read needs Linux")

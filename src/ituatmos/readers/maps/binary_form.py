@@ -5,9 +5,10 @@ original's size and time and the row's number, so that a stale file fails like a
 """
 
 import contextlib
-import itertools
+import os
 import struct
 import zlib
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -21,6 +22,15 @@ _SHAPE = struct.Struct("<qq")
 def _checks(rows: Indices, values: Floats, shape: tuple[int, ...], version: object) -> list[int]:
     seed = zlib.crc32(repr((version, shape)).encode())
     return [zlib.crc32(line.data, seed ^ row) for row, line in zip(rows.tolist(), values, strict=True)]
+
+
+def _runs(rows: list[int]) -> Iterator[tuple[int, int]]:
+    """Where each stretch of neighbouring rows starts and stops. For a few rows NumPy would take longer."""
+    start = 0
+    for position in range(1, len(rows) + 1):
+        if position == len(rows) or rows[position] != rows[position - 1] + 1:
+            yield start, position
+            start = position
 
 
 def write(path: Path, matrix: Floats, version: object) -> None:
@@ -40,14 +50,14 @@ def read(path: Path, rows: Indices | None, version: object) -> Floats | None:
     try:
         with path.open("rb", buffering=0) as file:
             count, width = shape = _SHAPE.unpack(file.read(_SHAPE.size))
-            if min(shape) < 1 or path.stat().st_size != _SHAPE.size + 8 * count * (width + 1):
+            if min(shape) < 1 or os.fstat(file.fileno()).st_size != _SHAPE.size + 8 * count * (width + 1):
                 return None
             rows = np.arange(count) if rows is None else rows
-            stored = np.zeros((rows.size, width + 1), "<f8")
-            runs = [0, *(np.flatnonzero(np.diff(rows) != 1) + 1), rows.size] if rows.size else []
-            for start, stop in itertools.pairwise(runs):
+            stored = np.empty((rows.size, width + 1), "<f8")
+            for start, stop in _runs(rows.tolist()):
                 file.seek(_SHAPE.size + 8 * int(rows[start]) * (width + 1))
-                file.readinto(stored[start:stop].data)
+                if file.readinto(stored[start:stop].data) != stored[start:stop].nbytes:
+                    return None
     except (OSError, struct.error):
         return None
     return stored[:, :-1] if stored[:, -1].tolist() == _checks(rows, stored[:, :-1], shape, version) else None

@@ -34,15 +34,16 @@ class _LazyMaps(BackendArray):
         )
 
     def _box(self, key: tuple[Any, ...]) -> Any:
-        picked = [np.arange(size)[part] for size, part in zip(self.shape, key, strict=True)]
-        layers, rows, columns = [np.zeros(1, dtype=np.intp), *map(np.atleast_1d, picked)][-3:]
-        values = np.empty((layers.size, rows.size, columns.size))
-        for layer, out in zip(layers, values, strict=True):
+        layers = np.arange(len(self._layers))[key[0]] if len(key) == 3 else np.array(0)
+        rows, columns = np.arange(self.shape[-2])[key[-2]], key[-1]
+        values = np.empty(layers.shape + rows.shape + np.arange(self.shape[-1])[columns].shape)
+        for position, layer in np.ndenumerate(layers):
             file = self._layers[layer]
-            out[...] = (
-                np.nan if file is None else file.rows(rows)[:, key[-1] if isinstance(key[-1], slice) else columns]
-            )
-        return values.reshape([each.size for each in picked if each.ndim])
+            if file is None:
+                values[position] = np.nan
+            else:
+                values[position] = file.rows(np.ravel(rows))[:, columns].reshape(values[position].shape)
+        return values
 
 
 def read(entry: Entry, files: Files) -> Reading:

@@ -1,5 +1,6 @@
 """One map in a file, text or NumPy's, parsed when its rows are first asked for."""
 
+import functools
 import threading
 from dataclasses import dataclass
 from pathlib import Path
@@ -35,6 +36,11 @@ class MapFile:
     resample_at: tuple[tuple[float, ...], ...] | None = None
     """Fractional rows and columns, for a file whose grid is not the dataset's."""
 
+    @functools.cached_property
+    def _binary(self) -> Path | None:
+        folder = cache.binary_folder(self.path.parent)
+        return folder / f"{self.path.name}.rows" if folder else None
+
     def rows(self, rows: Indices | None = None) -> Floats:
         """The result may be shared, and must not be changed."""
         try:
@@ -42,8 +48,7 @@ class MapFile:
         except FileNotFoundError:
             raise DataNotFoundError(f"{self.path} has gone since the dataset was opened. Open it again.") from None
         version = (status.st_size, status.st_mtime_ns, self.divisor, PHYSICAL_RANGES.get(self.quantity or ""))
-        folder = cache.binary_folder(self.path.parent)
-        binary = folder and folder / f"{self.path.name}.rows"
+        binary = self._binary
         if binary and (found := binary_form.read(binary, rows, version)) is not None:
             return found
         with _parsing:

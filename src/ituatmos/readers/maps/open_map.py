@@ -24,11 +24,37 @@ def open_map(
     *,
     name: str | None = None,
 ) -> xr.Dataset:
-    """Any ITU text map as a Dataset, with one variable called `name` (by default, the file's stem).
+    """Open any of ITU's text maps, such as one that belongs to no dataset of the catalogue.
 
-    `lat` and `lon` are the companion files, or the axes themselves. Without them a warning says which grid is
-    assumed: that of the dataset with a file of this name, or else 90° to -90° and 0° to 360°.
-    A `name` of the data model brings that name's unit with it, so the ducts' heights are converted to km.
+    ITU's maps differ in their grids, and a matrix does not show its own. Without `lat` and `lon`, a warning says which
+    grid is assumed: that of the dataset with a file of this name, or else 90° to -90° and 0° to 360°.
+
+    Parameters
+    ----------
+    values : str or path
+        A text matrix with one row for each latitude, or its copy in NumPy's `.npz` format.
+    lat : str, path or array_like, optional
+        The companion file of latitudes, or the rows' latitudes themselves: degrees north, from -90 to 90.
+    lon : str, path or array_like, optional
+        The companion file of longitudes, or the columns' longitudes themselves: degrees east, from -360 to 360.
+    name : str, optional
+        What to call the variable; by default, the file's stem. A name of the data model brings its unit with it, so
+        the ducts' heights are converted from m to km.
+
+    Returns
+    -------
+    xarray.Dataset
+        One variable along `lat` and `lon`. Look up a place with `itu.at`.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "BETA.TXT")
+    ...     np.savetxt(path, [[1, 2, 3], [4, 5, 6]])
+    ...     beta = ia.open_map(path, lat=[50, 40], lon=[0, 10, 20], name="beta")
+    >>> beta.itu.at(45, 10).beta.item()
+    3.5
     """
     path = existing(values)
     name = path.stem if name is None else name
