@@ -36,7 +36,9 @@ def run_page(request, cache_dir, synthetic_era15_dir, tmp_path, monkeypatch, pee
                 peer(package)
         warnings.simplefilter("error", ia.DataWarning)
         (cache_dir / "era15").symlink_to(synthetic_era15_dir)
-        if re.search(r"\b(dst-std|esanwet|nwet|gradient)\b(?!-)|exceed|approximate_att|pressure_levels|ground", code):
+        if re.search(
+            r"\b(dst-std|esanwet|nwet|gradient)\b(?!-)|local|exceed|approximate_att|pressure_levels|ground", code
+        ):
             request.getfixturevalue("real_cache")
         monkeypatch.chdir(tmp_path)
         for file, content in re.findall(r"^```csv (.*?)\n(.*?)^```", TEXTS[name], re.M | re.S):

@@ -12,33 +12,7 @@ import xarray as xr
 
 import ituatmos as ia
 
-NOT_YET_COVERED = [
-    "approximate_attenuation",
-    "datasets",
-    "exceeded_attenuation",
-    "fetch",
-    "from_pressure_levels",
-    "from_surface",
-    "ground_altitude",
-    "itu.at",
-    "itu.derive",
-    "itu.ducts",
-    "itu.fit_refractivity",
-    "itu.integrate",
-    "itu.plot",
-    "itu.subset",
-    "itu.to_altitude",
-    "itu.to_netcdf",
-    "itu.to_pycraf",
-    "open_dataset",
-    "open_map",
-    "profile",
-    "read_sites",
-    "refractivity_profile",
-    "slant_path",
-    "terrestrial_path",
-    "verify",
-]
+NOT_YET_COVERED = ["from_pressure_levels", "refractivity_profile", "open_dataset", "open_map", "verify"]
 OPTIONAL_PACKAGES = {"astropy", "cfgrib", "dask", "eccodes", "matplotlib", "mpl_toolkits", "pint", "pycraf", "zarr"}
 
 
@@ -112,6 +86,7 @@ def test_the_result_is_described(name):
 
 
 @every_function
+@pytest.mark.filterwarnings("ignore:.*TestRunner")  # pycraf makes one on import.
 def test_the_examples_run(name, tmp_path, monkeypatch):
     assert ">>> " in sections(FUNCTIONS[name]).get("Examples", "")
     monkeypatch.chdir(tmp_path)

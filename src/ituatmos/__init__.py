@@ -6,10 +6,12 @@ Importing the package gives every Dataset the `itu` accessor.
 from ituatmos.api import accessor as _accessor  # noqa: F401
 from ituatmos.api.ground import ground_altitude
 from ituatmos.api.opening import datasets, fetch, open_dataset
+from ituatmos.api.paths.approximate import approximate_attenuation
+from ituatmos.api.paths.exceedance import exceeded_attenuation
+from ituatmos.api.paths.slant_path import slant_path
+from ituatmos.api.paths.terrestrial import terrestrial_path
 from ituatmos.api.profile import profile
 from ituatmos.api.sites import read_sites
-from ituatmos.api.slant_path import slant_path
-from ituatmos.api.statistics import approximate_attenuation, exceeded_attenuation
 from ituatmos.api.verify import verify
 from ituatmos.api.weather_model import from_pressure_levels
 from ituatmos.atmospheres.reference import reference_atmosphere
@@ -50,5 +52,6 @@ __all__ = [
     "slant_path",
     "sounding",
     "standard_atmosphere",
+    "terrestrial_path",
     "verify",
 ]

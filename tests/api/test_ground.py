@@ -52,8 +52,8 @@ def test_deep_extrapolation_warns(table_4):
 def test_a_mean_over_time_keeps_the_bottom_of_a_grids_column(synthetic_era15):
     site = synthetic_era15.itu.at(3, 100)
     mean = site.itu.to_altitude().mean(["month", "hour"])
-    assert ia.slant_path(mean, 30, 5).attenuation == approx(
-        ia.slant_path(site, 30, 5).attenuation.mean().item(), rel=2e-3
+    assert ia.slant_path(mean, 30, 5, start="lowest").attenuation == approx(
+        ia.slant_path(site, 30, 5, start="lowest").attenuation.mean().item(), rel=2e-3
     )
 
 

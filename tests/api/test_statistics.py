@@ -98,7 +98,8 @@ class TestOnSyntheticMaps:
         found = ia.approximate_attenuation([20, 30], 30, **series, integrated_water_vapour=36)
         assert (found.attenuation.dims, found.point.dtype.kind) == (("point", "frequency"), "M")
         assert found.vapour_attenuation[1, 1] == approx(2 * ABSORPTION * 36)
-        assert ia.approximate_attenuation([20, 30, 40], 30, **series).attenuation.dims == ("point",)
+        with pytest.warns(ia.DataWarning, match='dims="frequency".*dims="point"'):
+            assert ia.approximate_attenuation([20, 30, 40], 30, **series).attenuation.dims == ("point",)
         assert ia.approximate_attenuation([20, 30], [10, 20], **AIR).attenuation.dims == ("frequency", "elevation")
         with pytest.raises(ValueError, match="kPa"):
             ia.approximate_attenuation(30, 30, **AIR | {"pressure": 101.3})

@@ -45,7 +45,7 @@ def test_every_dataset_survives_exactly_and_gives_the_same_answers(dataset, tmp_
         each.itu.at(45, 9, max_distance=1000 if "station" in each.dims else None) for each in (dataset, back)
     )
     if "level" in dataset.dims:
-        ours, theirs = (ia.slant_path(each.itu.to_altitude(), 30, 30) for each in (ours, theirs))
+        ours, theirs = (ia.slant_path(each.itu.to_altitude(), 30, 30, start="lowest") for each in (ours, theirs))
     xr.testing.assert_equal(theirs, ours)
 
 
@@ -70,7 +70,12 @@ def test_the_ioos_checker_finds_no_error(dataset, tmp_path, peer):
 def test_results_survive_too(synthetic_network, tmp_path):
     sites = xr.DataArray([50, 40], coords={"site": ["=Zürich", "東京"]})
     columns = synthetic_network.itu.at(sites, 0, time="2024-03-05T07:30:15", max_distance=2000)
-    for result in (columns, columns.itu.to_altitude(), ia.slant_path(columns, [20, 30], 30), ia.standard_atmosphere(5)):
+    for result in (
+        columns,
+        columns.itu.to_altitude(),
+        ia.slant_path(columns, [20, 30], 30, start="lowest"),
+        ia.standard_atmosphere(5),
+    ):
         xr.testing.assert_equal(round_trip(result, tmp_path), result)
 
 

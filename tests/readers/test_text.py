@@ -13,8 +13,8 @@ from pytest import approx
 
 import ituatmos as ia
 import writers
+from ituatmos.api.sites import read_site_columns
 from ituatmos.core import marks
-from ituatmos.readers.site_list import read_sites
 from ituatmos.readers.text.decoding import MAX_TEXT_BYTES
 
 BLOCKS = {(10, 12): writers.synthetic_rows(levels=6), (1, 0): writers.synthetic_rows(levels=6)}
@@ -38,7 +38,10 @@ def read(root, changed):
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", ".*is assumed to run")
             return ia.open_map(folder / "map.txt")
-    return read_sites(folder / "sites.csv") if group == "sites" else ia.open_dataset("dst-std", folder)
+    if group == "sites":
+        sites = read_site_columns(folder / "sites.csv", altitude=True, elevation=False)
+        return sites.rename(surface_altitude="altitude")
+    return ia.open_dataset("dst-std", folder)
 
 
 def recelled(text, name, join, number=str):

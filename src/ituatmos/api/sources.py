@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import functools
+import math
+from collections.abc import Collection, Hashable, Mapping
 from pathlib import Path
 from typing import Any
 
 import xarray as xr
 
-from ituatmos.api.ground import on_their_own_ground
+from ituatmos.api.ground import at_places
+from ituatmos.api.months import by_month
 from ituatmos.api.opening import open_dataset
 from ituatmos.api.weather_model import from_pressure_levels
 from ituatmos.atmospheres.pressure_levels import is_weather_model
@@ -19,49 +22,111 @@ from ituatmos.core.checks import check_choice
 from ituatmos.core.errors import FormatError, warn
 from ituatmos.core.schema import Quality
 from ituatmos.core.types import Errors, PathLike
+from ituatmos.engine.memory import check_fits
 from ituatmos.query.column.repair import treat_suspect
 from ituatmos.query.column.vertical import vertical_dim
 from ituatmos.query.place.absent_times import stations_where
-from ituatmos.query.place.at import at
 from ituatmos.query.place.request import Request
 from ituatmos.query.place.stations import codes_in_use
 from ituatmos.readers.netcdf import read_netcdf
 
+_TAKEN_BY = {
+    "lat": "local, reference and the datasets",
+    "lon": "local, reference and the datasets",
+    "month": "local, reference and the datasets",
+    "hour": "era15, dst-std and reference",
+    "time": "era15, dst-std, reference and weather models",
+    "percent": "local",
+    "station": "dst-std",
+    "stations": "dst-std",
+    "max_distance": "dst-std",
+    "heights": "dst-std",
+    "errors": "dst-std",
+    "phase": "dst-std and weather models",
+    "model": "reference",
+    "season": "reference",
+    "vapour_pressure": "standard",
+    "path": "local and the datasets",
+}
+
+
+def refuse_options(source: PathLike | xr.Dataset, names: Collection[str]) -> None:
+    """The error says which sources take them."""
+    if not names:
+        return
+    subject = "a Dataset that is open" if isinstance(source, xr.Dataset) else f"the source {str(source)!r}"
+    takers = [f"{name} is for {_TAKEN_BY[name]}" for name in sorted(names) if name in _TAKEN_BY]
+    raise ValueError("; ".join([f"{', '.join(sorted(names))} does not apply to {subject}", *takers]))
+
 
 def select_columns(
-    source: PathLike | xr.Dataset, asked: Request, path: PathLike | None = None, errors: Errors = "warn", **reading: Any
+    source: PathLike | xr.Dataset,
+    asked: Request,
+    path: PathLike | None = None,
+    errors: Errors = "warn",
+    bytes_per_column: int = 0,
+    **reading: Any,
 ) -> xr.Dataset:
-    """The columns of a source at a place and time, on their own levels. Only their own faults are reported."""
-    check_choice("errors", errors, Errors)
-    if not isinstance(source, xr.Dataset):
-        dataset = _open_what_is_asked(source, asked, path, reading)
-    elif path is not None or reading:
-        raise ValueError(f"{'path' if path else next(iter(reading))} does not apply to a Dataset that is open")
-    else:
-        dataset = source
-    vertical_dim(dataset)
-    dataset = marks.secured(dataset)
+    """The columns of a source at a place and time, on their own levels. Only their own faults are reported.
 
-    columns = on_their_own_ground(dataset, at(dataset, asked, refuse_absent=True), asked)
-    if (
-        marks.has_quality(columns)
-        and "pressure" in columns
-        and columns["quality"].chunks is None
-        and errors != "ignore"
-    ):
+    `bytes_per_column` is the size of what the caller will make of each, so that too much is refused before any is read.
+    """
+    check_choice("errors", errors, Errors)
+    if isinstance(source, xr.Dataset):
+        refuse_options(source, [*reading] if path is None else ["path", *reading])
+        return _columns_of(source, asked, errors, bytes_per_column)
+    if not (asked.has("month") and has_files_for_each_month(source)):
+        return _columns_of(_open_what_is_asked(source, asked, path, reading), asked, errors, bytes_per_column)
+
+    def of_month(number: int | None) -> xr.Dataset:
+        dataset = open_source(source, path, month=number, **reading)
+        return _columns_of(dataset, asked.without("month"), errors, bytes_per_column)
+
+    return by_month(asked.values["month"], of_month)
+
+
+def has_files_for_each_month(source: PathLike) -> bool:
+    return str(source) in entries() and bool(entries()[str(source)].parts)
+
+
+def _columns_of(dataset: xr.Dataset, asked: Request, errors: Errors, bytes_per_column: int) -> xr.Dataset:
+    vertical = vertical_dim(dataset)
+    if "pressure" in dataset and dataset["pressure"].chunks is None:
+        count = _count_columns(dataset["pressure"].isel({vertical: 0}, missing_dims="ignore").sizes, asked)
+        check_fits(count * bytes_per_column, f"{count:,} profiles")
+    columns = at_places(dataset, asked, refuse_absent=True)
+    is_checkable = marks.has_quality(columns) and "pressure" in columns and columns["quality"].chunks is None
+    if is_checkable and errors != "ignore":
         _report_damage(columns, errors)
     return columns
+
+
+def _count_columns(sizes: Mapping[Hashable, int], asked: Request) -> int:
+    looked_along: set[Hashable] = set(asked.values)
+    if asked.has("time"):
+        looked_along |= {"month", "hour"}
+    if asked.has("lat"):
+        looked_along |= sizes.keys() - {"lon", "month", "hour", "time"}
+    remaining = {dim: size for dim, size in sizes.items() if dim not in looked_along}
+    for values in asked.values.values():
+        remaining |= values.sizes
+    return math.prod(remaining.values())
 
 
 def _open_what_is_asked(source: PathLike, asked: Request, path: PathLike | None, reading: dict[str, Any]) -> xr.Dataset:
     """Reading all stations takes a hundred times as long as reading one."""
     by_station = asked.has("station") or (asked.has("lat") and asked.has("lon"))
     plain = reading.keys().isdisjoint(("stations", "chunks")) and all(each.size for each in asked.values.values())
-    if source == "dst-std" and by_station and plain:
+    if by_station and plain and "stations" in _options_of(source):
         some = open_source(source, path, stations=functools.partial(codes_in_use, asked), **reading)
         if some.sizes["month"] == 12 and some.sizes["hour"] > 1:  # Else they lack times that the others have.
             return some
     return open_source(source, path, **reading)
+
+
+def _options_of(source: PathLike) -> set[str]:
+    entry = entries().get(str(source))
+    return {"stations", "heights", "phase"} if entry and entry.reader == "dst-std" else set()
 
 
 def _report_damage(columns: xr.Dataset, errors: str) -> None:
@@ -82,12 +147,16 @@ def is_file_source(source: PathLike) -> bool:
 
 
 def open_source(source: PathLike, path: PathLike | None = None, **options: Any) -> xr.Dataset:
-    """A dataset by name, or a NetCDF file. Damage is left for the caller to report where it matters."""
+    """A dataset by name, or a file. Damage is left for the caller to report where it matters."""
     if not is_file_source(source):
+        if str(source) in entries():
+            refuse_options(source, (options.keys() & {"stations", "heights", "phase"}) - _options_of(source))
         options.setdefault("errors", "ignore")
         return open_dataset(str(source), path, **options)
-    suspect = options.pop("suspect", "keep")
-    if path is not None or options:
-        raise ValueError(f"{source} is a file, so {'path' if path else next(iter(options))} does not apply")
+    refuse_options(source, (options.keys() - {"suspect", "phase"}) | ({"path"} if path is not None else set()))
     dataset = read_netcdf(search.existing(source))
-    return treat_suspect(from_pressure_levels(dataset) if is_weather_model(dataset) else dataset, suspect)
+    if is_weather_model(dataset):
+        dataset = from_pressure_levels(dataset, **{name: options[name] for name in options.keys() & {"phase"}})
+    else:
+        refuse_options(source, options.keys() & {"phase"})
+    return treat_suspect(dataset, options.get("suspect", "keep"))

@@ -20,6 +20,7 @@ from ituatmos.cli.plot import plot
 from ituatmos.cli.point import point
 from ituatmos.cli.profile import profile
 from ituatmos.cli.stations import stations
+from ituatmos.cli.terrestrial import terrestrial
 from ituatmos.cli.verify import verify
 from ituatmos.core.errors import DataWarning, ItuAtmosError
 from ituatmos.core.progress import note
@@ -28,6 +29,9 @@ from ituatmos.core.version import __version__
 
 class _Commands(click.Group):
     """Turns each foreseen error into one message, and each warning into a note."""
+
+    def list_commands(self, ctx: click.Context) -> Any:
+        return [*self.commands]  # in the order of their use, not of the alphabet
 
     def invoke(self, ctx: click.Context) -> Any:
         with warnings.catch_warnings():
@@ -43,7 +47,8 @@ class _Commands(click.Group):
 
 def _with_flags(message: str) -> str:
     """Follow an argument such as `below="extrapolate"` by its flag."""
-    return re.sub(r'\b(below|start|suspect|layout|method)="([a-z]+)"', r"\g<0> (--\1 \2)", message)
+    message = re.sub(r"\bmax_distance(?= accepts)", r"\g<0> (--max-distance)", message)
+    return re.sub(r'\b(below|start|suspect|layout|method|phase)="([a-z]+)"', r"\g<0> (--\1 \2)", message)
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -51,8 +56,8 @@ def _with_flags(message: str) -> str:
 def main() -> None:
     """ITU-R atmospheric profiles, maps and gaseous attenuation.
 
-    SOURCE is a dataset (see `ituatmos list`) or a NetCDF file: one written by `ituatmos convert`, or a
-    weather model's on pressure levels.
+    A SOURCE is `local`, which answers for any site on Earth; a dataset (see `ituatmos list`); a NetCDF file
+    written by `ituatmos convert`; or a weather model's NetCDF or GRIB file on pressure levels.
     """
     if threading.current_thread() is threading.main_thread():
         # Leaving by an exception lets a write in progress remove its temporary file.
@@ -62,7 +67,9 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")
 
 
-for _command in (profile, point, attenuation, exceedance, delay, plot, list_datasets, stations, fetch, verify, convert):
+_ABOUT_LINKS = (attenuation, exceedance, terrestrial, delay)
+_ABOUT_DATA = (profile, point, plot, list_datasets, stations, fetch, verify, convert)
+for _command in (*_ABOUT_LINKS, *_ABOUT_DATA):
     main.add_command(_command)
 
 

@@ -1,32 +1,43 @@
 """`ituatmos attenuation`."""
 
-from typing import Any
-
 import click
 
-from ituatmos.cli.shared import options
-from ituatmos.cli.shared.columns import attenuation_from
+from ituatmos.cli.shared import flags
+from ituatmos.cli.shared.columns import Air, attenuation_from
+from ituatmos.cli.shared.command import Command
 from ituatmos.cli.shared.destination import Destination
+from ituatmos.cli.shared.options import Continuing, Link, Place, Source, When
+from ituatmos.cli.shared.places import sites_from
 from ituatmos.output.summary import summarise
 
 
-@click.command(cls=options.Command)
-@click.argument("source")
-@options.column
-@options.paths(required=True)
-@options.continuation
-@options.reading
-@options.summary
-@options.table_output
-def attenuation(summary: bool, **flags: Any) -> None:
-    """Print the gaseous attenuation on a slant path (ITU-R P.676-13 Annex 1).
+@click.command(cls=Command)
+@flags.source
+@flags.place_of_profiles
+@flags.share_of_time("local")
+@flags.time_of_profiles
+@flags.link(required=True)
+@flags.summary
+@flags.table_output
+@flags.shaping
+def attenuation(
+    source: Source,
+    place: Place,
+    when: When,
+    link: Link,
+    continuing: Continuing,
+    summary: bool,
+    destination: Destination,
+) -> None:
+    """Print the gaseous attenuation on a slant path, by ITU-R P.676-13 Annex 1.
 
-    Without a place: at every station, or (with -o FILE.nc) at every grid point.
-    SOURCE may also be `reference` or one of its models. A site's path starts at its altitude.
+    SOURCE is by default `local`, this package's model of the site's own air. It may also be a dataset of profiles,
+    a NetCDF or GRIB file, `reference`, or a reference atmosphere such as `global`. Without a place, a dataset gives
+    every station, or with -o FILE.nc every point of its grid.
 
     \b
-    ituatmos attenuation global --frequency 28 --elevation 30
+    ituatmos attenuation --lat 19.823 --lon -155.469 --frequency 30 --elevation 30
     """
-    destination = Destination.from_flags(flags)
-    result = attenuation_from(flags, whole_grid=destination.form == "netcdf")
+    sites = sites_from(place, link, lat_alone=source.source == "reference")
+    result = attenuation_from(Air(source, sites, when, continuing, whole_grid=destination.form == "netcdf"), link)
     destination.send(summarise(result) if summary else result)

@@ -1,31 +1,43 @@
 """`ituatmos delay`."""
 
-from typing import Any
-
 import click
 
-from ituatmos.cli.shared import options
-from ituatmos.cli.shared.columns import delay_from
+from ituatmos.cli.shared import flags
+from ituatmos.cli.shared.columns import Air, delay_from
+from ituatmos.cli.shared.command import Command, Section
 from ituatmos.cli.shared.destination import Destination
+from ituatmos.cli.shared.options import Continuing, Link, Place, Source, When
+from ituatmos.cli.shared.places import sites_from
 from ituatmos.output.summary import summarise
 
 
-@click.command(cls=options.Command)
-@click.argument("source")
-@options.column
-@options.start
-@options.continuation
-@options.reading
-@options.summary
-@options.table_output
-def delay(summary: bool, **flags: Any) -> None:
-    """Print the zenith delays, the integrated water vapour and the refractivity gradient.
+@click.command(cls=Command)
+@flags.source
+@flags.place_of_profiles
+@flags.share_of_time("local")
+@flags.time_of_profiles
+@flags.several(Section.PATH, "--elevation", help="Degrees. Adds the slant delay at these elevations.")
+@flags.start
+@flags.aim
+@flags.summary
+@flags.table_output
+@flags.shaping
+def delay(
+    source: Source,
+    place: Place,
+    when: When,
+    link: Link,
+    continuing: Continuing,
+    summary: bool,
+    destination: Destination,
+) -> None:
+    """Print the delays at the zenith or on a slant path, and the integrated water vapour.
 
     SOURCE and the places are as for `attenuation`.
 
     \b
-    ituatmos delay era15-sample
+    ituatmos delay --lat 41.9 --lon 12.49 --elevation 5 30
     """
-    destination = Destination.from_flags(flags)
-    result = delay_from(flags, whole_grid=destination.form == "netcdf")
+    sites = sites_from(place, lat_alone=source.source == "reference")
+    result = delay_from(Air(source, sites, when, continuing, whole_grid=destination.form == "netcdf"), link)
     destination.send(summarise(result) if summary else result)

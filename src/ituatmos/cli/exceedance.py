@@ -1,31 +1,47 @@
 """`ituatmos exceedance`."""
 
-from typing import Any
-
 import click
 
-from ituatmos.cli.shared import options
+from ituatmos.cli.shared import flags
+from ituatmos.cli.shared.command import Command, Section
 from ituatmos.cli.shared.destination import Destination
 from ituatmos.cli.shared.lookups import exceedance_from
+from ituatmos.cli.shared.options import Link, Place, Source, When
+from ituatmos.cli.shared.places import sites_from
+from ituatmos.core.types import ExceedanceMethod
 
 
-@click.command(cls=options.Command)
-@options.place
-@options.site_altitude
-@options.several("--frequency", required=True, help="GHz, 1 to 350: 30, or 20,30, or FIRST:LAST:STEP.")
-@options.several("--elevation", help="Elevation(s), 5 to 90 degrees. [default: the site list's look angles]")
-@options.several("--percent", required=True, help="Percentage(s) of the time, 0.01 to 99.")
-@options.months("Month(s), instead of the year.")
-@click.option("--method", type=click.Choice(["maps", "weibull"]), help="Of the water vapour. [default: maps]")
-@click.option("--path", type=options.FILE, help="Folder or zip with surface-climate, instead of the cache.")
-@options.table_output
-def exceedance(**flags: Any) -> None:
-    """Print the gaseous attenuation exceeded for a percentage of the time (ITU-R P.676-13 Annex 2, P.2145).
+@click.command(cls=Command)
+@flags.place
+@flags.site_altitude
+@flags.share_of_time()
+@flags.months("Months, 1 to 12 or by name. [default: the year]")
+@flags.frequency("1 to 350")
+@flags.elevation("5 to 90")
+@flags.brightness
+@flags.table_output
+@flags.flag(
+    Section.RARE,
+    "--method",
+    "vapour_method",
+    type=click.Choice(["maps", "weibull"]),
+    default="maps",
+    help="Where the water vapour comes from. [default: maps]",
+)
+@flags.path_of("surface-climate")
+def exceedance(
+    source: Source, place: Place, when: When, link: Link, vapour_method: ExceedanceMethod, destination: Destination
+) -> None:
+    """Print the gaseous attenuation at an availability, by ITU-R P.676-13 Annex 2 on the maps of P.2145.
 
     Without a place, -o FILE.nc writes a map of the world.
 
     \b
-    ituatmos exceedance --lat 41.9 --lon 12.49 --frequency 30 --elevation 40 --percent 1
+    ituatmos exceedance --lat 41.9 --lon 12.49 --frequency 30 --elevation 40 --availability 99.9 --brightness
     """
-    destination = Destination.from_flags(flags)
-    destination.send(exceedance_from(flags, whole_grid=destination.form == "netcdf"))
+    if when.share_of_time() is None:
+        raise click.UsageError("Give --availability, such as 99.9, or --percent, such as 0.1.")
+    sites = sites_from(place, link)
+    if "lat" not in sites.where and destination.form != "netcdf":
+        raise click.UsageError("Give --lat and --lon, or --sites; or -o FILE.nc for a map of the world.")
+    destination.send(exceedance_from(source, sites, when, link, vapour_method))

@@ -1,20 +1,18 @@
 """`ituatmos list`."""
 
-from typing import Any
-
 import click
 
 from ituatmos.api import opening
 from ituatmos.catalog import cache
-from ituatmos.cli.shared import options
+from ituatmos.cli.shared import flags
+from ituatmos.cli.shared.command import Command
 from ituatmos.cli.shared.destination import Destination
 
 
-@click.command("list")
-@options.table_output
-def list_datasets(**flags: Any) -> None:
+@click.command("list", cls=Command)
+@flags.table_output
+def list_datasets(destination: Destination) -> None:
     """List the datasets, and whether each opens without a download."""
-    destination = Destination.from_flags(flags)
     table = opening.datasets().drop(columns=["sources", "reader"]).reset_index()
     if destination.form == "table":
         table = table[["name", "size_mb", "available", "edition", "title"]]

@@ -1,43 +1,56 @@
 """`ituatmos plot`."""
 
+import dataclasses
 from pathlib import Path
 from typing import Any
 
 import click
 import xarray as xr
 
-from ituatmos.api.profile import FORMULA_SOURCES
-from ituatmos.cli.shared import options
-from ituatmos.cli.shared.columns import attenuation_from, profile_from
+from ituatmos.api.formula_sources import FORMULA_SOURCES
+from ituatmos.api.sources import refuse_options
+from ituatmos.cli.shared import flags
+from ituatmos.cli.shared.columns import Air, attenuation_from, profile_from
+from ituatmos.cli.shared.command import Command, Section
 from ituatmos.cli.shared.destination import check_output
-from ituatmos.cli.shared.lookups import exceedance_from, values_from
-from ituatmos.cli.shared.places import place_from
+from ituatmos.cli.shared.lookups import exceedance_from, open_for, values_at
+from ituatmos.cli.shared.options import Continuing, Link, Place, Several, Source, When, given
+from ituatmos.cli.shared.places import Sites, sites_from
 from ituatmos.core.atomic import replacing
 from ituatmos.core.progress import note
+from ituatmos.query.place.scaling import scales_with_height
 
 
-@click.command(cls=options.Command)
-@click.argument("source")
-@options.column
-@options.percent
-@options.altitude
-@options.paths(required=False)
-@click.option("--variable", help="The one variable to draw.")
-@options.continuation
-@options.reading
-@click.option("-o", "--output", type=options.FILE, required=True, help="A .png, .svg or .pdf file.")
-@options.overwrite
-def plot(output: Path, overwrite: bool, variable: str | None, **flags: Any) -> None:
+@dataclasses.dataclass(frozen=True)
+class Picture:
+    output: Path
+    overwrite: bool
+    variable: str | None
+    altitude: Several
+
+
+@click.command(cls=Command)
+@flags.source
+@flags.place_of_profiles
+@flags.share_of_time("local, maps")
+@flags.time_of_profiles
+@flags.link(required=False)
+@flags.flag(Section.OUTPUT, "-o", "--output", type=flags.FILE, required=True, help="A .png, .svg or .pdf file.")
+@flags.overwrite
+@flags.flag(Section.OUTPUT, "--variable", help="The one variable to draw.")
+@flags.altitudes
+@flags.shaping
+def plot(source: Source, place: Place, when: When, link: Link, continuing: Continuing, picture: Picture) -> None:
     """Draw the natural picture of what the flags select.
 
-    One column gives profile panels; a site, its months by hours; stations, the network; a grid,
-    a map, on which it marks the places.
-    With --frequency and --elevation it draws attenuation; of surface-climate, that exceeded.
+    One profile gives panels against height; a site, its months by hours; stations, the network; and a grid a map,
+    with your places marked. With --frequency it draws attenuation, which for surface-climate is that of
+    `exceedance`. SOURCE is by default `local`.
 
     \b
     ituatmos plot era15-sample -o profile.png
     """
-    check_output(output, (".png", ".svg", ".pdf"), overwrite)
+    check_output(picture.output, (".png", ".svg", ".pdf"), picture.overwrite)
     try:
         import matplotlib
     except ImportError:
@@ -45,26 +58,47 @@ def plot(output: Path, overwrite: bool, variable: str | None, **flags: Any) -> N
     matplotlib.use("agg")
     from ituatmos.output.plots import choosing
 
-    subject, sites = _subject(dict(flags)), None
-    if flags["sites"] is not None or flags["lon"] is not None:
-        place, _ = place_from(flags | {"frequency": None}, altitude=False)
-        sites = xr.Dataset({axis: place[axis] for axis in ("lat", "lon")})
-        if set(subject.squeeze().dims) <= {"site"} and "station" not in subject.coords and flags["frequency"] is None:
-            subject = _subject(flags | dict.fromkeys(("lat", "lon", "sites")))
-    suspect: Any = (flags["suspect"] or "repair") if "level" in subject.dims else "keep"
-    figure = choosing.plot(subject, variable, suspect, sites=sites)
-    with replacing(output) as partial:
-        figure.savefig(partial, format=output.suffix[1:].lower(), dpi=130)
-    note(f"Wrote {output}")
+    shapes_a_profile = picture.altitude is not None or given(continuing, "reference", "join", "below", "edition")
+    if given(link):
+        subject, sites = _attenuation(source, place, when, link, continuing, picture.altitude)
+    elif source.source in ("local", *FORMULA_SOURCES) or shapes_a_profile:
+        sites = sites_from(place, lat_alone=source.source == "reference")
+        air = Air(source, sites, when, continuing, whole_grid=isinstance(picture.altitude, float))
+        subject = profile_from(air, picture.altitude)
+    else:
+        subject, sites = _values(source, place, when, continuing)
+
+    places = xr.Dataset({axis: sites.where[axis] for axis in ("lat", "lon")}) if "lon" in sites.where else None
+    suspect: Any = (continuing.suspect or "repair") if "level" in subject.dims else "keep"
+    figure = choosing.plot(subject, picture.variable, suspect, sites=places)
+    with replacing(picture.output) as partial:
+        figure.savefig(partial, format=picture.output.suffix[1:].lower(), dpi=130)
+    note(f"Wrote {picture.output}")
 
 
-def _subject(flags: dict[str, Any]) -> xr.Dataset:
-    if any(flags[name] is not None for name in options.PATHS):
-        if flags["frequency"] is None:
-            raise click.UsageError("A picture of attenuation needs --frequency.")
-        if flags["source"] == "surface-climate":
-            return exceedance_from(flags, whole_grid=True)
-        return attenuation_from(flags, whole_grid=True)
-    if flags["source"] in FORMULA_SOURCES or any(flags[n] is not None for n in ("altitude", *options.CONTINUATION)):
-        return profile_from(flags, whole_grid=isinstance(flags["altitude"], float))
-    return values_from(flags)
+def _attenuation(
+    source: Source, place: Place, when: When, link: Link, continuing: Continuing, altitude: Any
+) -> tuple[xr.Dataset, Sites]:
+    if link.frequency is None:
+        raise click.UsageError("A picture of attenuation needs --frequency.")
+    if source.source != "surface-climate":
+        sites = sites_from(place, link, lat_alone=source.source == "reference")
+        return attenuation_from(Air(source, sites, when, continuing, whole_grid=True), link), sites
+    refuse_options(source.source, given(link, "start", "end", "geometric") | given(when, "hour", "time"))
+    if altitude is not None:
+        place = dataclasses.replace(place, surface_altitude=altitude)
+    sites = sites_from(place, link)
+    return exceedance_from(source, sites, when, link), sites
+
+
+def _values(source: Source, place: Place, when: When, continuing: Continuing) -> tuple[xr.Dataset, Sites]:
+    dataset, month = open_for(source, when.month)
+    sites = sites_from(place, heights=scales_with_height(dataset))
+    if place.surface_altitude is not None and "level" in dataset.dims:
+        return profile_from(Air(source, sites, when, continuing, whole_grid=False), None), sites
+    when = dataclasses.replace(when, month=month)
+    found = values_at(dataset, sites, when, source)
+    if "lon" in sites.where and set(found.squeeze().dims) <= {"site"} and "station" not in found.coords:
+        # One value at each place makes no picture, so they are marked on the whole map.
+        found = values_at(dataset, dataclasses.replace(sites, where={}, listed_heights=None), when, source)
+    return found, sites

@@ -1,38 +1,45 @@
 """`ituatmos point`."""
 
-from typing import Any, get_args
+import dataclasses
 
 import click
 
-from ituatmos.api.profile import FORMULA_SOURCES
-from ituatmos.cli.shared import options
+from ituatmos.api.formula_sources import FORMULA_SOURCES
+from ituatmos.cli.shared import flags
+from ituatmos.cli.shared.command import Command, Section
 from ituatmos.cli.shared.destination import Destination
-from ituatmos.cli.shared.lookups import values_from
+from ituatmos.cli.shared.lookups import open_for, values_at
+from ituatmos.cli.shared.options import Place, Source, When
+from ituatmos.cli.shared.places import sites_from
 from ituatmos.core.types import Interpolation
+from ituatmos.query.place.scaling import scales_with_height
 
 
-@click.command(cls=options.Command)
+@click.command(cls=Command)
 @click.argument("source")
-@options.place
-@options.percent
-@options.months("Month(s), for maps that have them.")
-@options.site_altitude
-@options.weibull
-@click.option("--method", type=click.Choice(get_args(Interpolation)), help="[default: linear; the ground: bicubic]")
-@options.path
-@options.table_output
-def point(**flags: Any) -> None:
-    """Print a map's value at a place.
+@flags.place
+@flags.site_height("surface-climate, water-vapour: the site's km above sea level. [default: the list's, or the ground]")
+@flags.map_percent
+@flags.months("surface-climate, surface-temperature: months, 1 to 12 or by name.")
+@flags.table_output
+@flags.choice(Section.RARE, "--method", Interpolation, "[default: linear; for topography and geoid, bicubic]")
+@flags.weibull
+@flags.path
+def point(source: Source, place: Place, when: When, method: Interpolation | None, destination: Destination) -> None:
+    """Print a map's values at a place.
+
+    SOURCE is a dataset of maps (see `ituatmos list`), or a NetCDF file made from one.
 
     \b
     ituatmos point nwet --lat 45 --lon 9 --percent 50
     """
-    destination = Destination.from_flags(flags)
-    source = flags["source"]
-    if flags["lat"] is None and flags["lon"] is None and flags["sites"] is None:
+    if place.lat is None and place.lon is None and place.sites is None:
         raise click.UsageError("Give --lat and --lon, or --sites.")
-    if source not in FORMULA_SOURCES:
-        found = values_from(flags, maps_only=True)
-    if source in FORMULA_SOURCES or "level" in found.dims:
-        raise click.UsageError(f"{source} holds profiles, not maps. Use `ituatmos profile`.")
-    destination.send(found)
+    not_a_map = click.UsageError(f"{source.source} holds profiles, not maps. Use `ituatmos profile`.")
+    if source.source in ("local", *FORMULA_SOURCES):
+        raise not_a_map
+    maps, month = open_for(source, when.month)
+    if "level" in maps.dims:
+        raise not_a_map
+    sites = sites_from(place, heights=scales_with_height(maps))
+    destination.send(values_at(maps, sites, dataclasses.replace(when, month=month), source, method=method))

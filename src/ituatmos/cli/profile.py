@@ -1,32 +1,43 @@
 """`ituatmos profile`."""
 
-from typing import Any
-
 import click
 
-from ituatmos.cli.shared import options
-from ituatmos.cli.shared.columns import profile_from
+from ituatmos.cli.shared import flags
+from ituatmos.cli.shared.columns import Air, profile_from
+from ituatmos.cli.shared.command import Command, Section
 from ituatmos.cli.shared.destination import Destination
+from ituatmos.cli.shared.options import Continuing, Place, Several, Source, When
+from ituatmos.cli.shared.places import sites_from
 
 
-@click.command(cls=options.Command)
-@click.argument("source")
-@options.column
-@options.altitude
-@click.option("--derive", is_flag=True, help="Add humidity, partial pressures and refractivity.")
-@click.option("--vapour-pressure", type=float, help="standard: vapour pressure to add (hPa).")
-@options.continuation
-@options.reading
-@options.table_output
-def profile(derive: bool, **flags: Any) -> None:
+@click.command(cls=Command)
+@flags.source
+@flags.place_of_profiles
+@flags.share_of_time("local")
+@flags.time_of_profiles
+@flags.altitudes
+@flags.flag(Section.OUTPUT, "--derive", is_flag=True, help="Add humidity, partial pressures and refractivity.")
+@flags.table_output
+@flags.shaping
+@flags.flag(Section.RARE, "--vapour-pressure", type=float, help="standard: vapour pressure to add (hPa).")
+def profile(
+    source: Source,
+    place: Place,
+    when: When,
+    altitude: Several,
+    continuing: Continuing,
+    derive: bool,
+    destination: Destination,
+) -> None:
     """Print the atmosphere at a place and time, up to 100 km.
 
-    SOURCE may also be `reference` (P.835 Annex 1), one of its models, or `standard` (ISO 2533).
-    The origin columns tell data from Annex 1 (`reference`). A site's profile starts at its altitude.
+    SOURCE is by default `local`, this package's model of the site's own air. It may also be a dataset of profiles,
+    a NetCDF or GRIB file, `reference` (P.835 Annex 1), one of its models, or `standard` (ISO 2533).
+    The origin columns tell the source's own values from the reference atmosphere above them.
 
     \b
     ituatmos profile era15-sample --lat 45 --lon 9 --month 7 --hour 12
     """
-    destination = Destination.from_flags(flags)
-    result = profile_from(flags)
+    sites = sites_from(place, lat_alone=source.source == "reference")
+    result = profile_from(Air(source, sites, when, continuing, whole_grid=False), altitude)
     destination.send(result.itu.derive() if derive else result, skip_empty="pressure")

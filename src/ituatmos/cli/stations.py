@@ -1,25 +1,27 @@
 """`ituatmos stations`."""
 
 from pathlib import Path
-from typing import Any
 
 import click
 
 from ituatmos.api.sources import open_source
-from ituatmos.cli.shared import options
+from ituatmos.cli.shared import flags
+from ituatmos.cli.shared.command import Command, Section
 from ituatmos.cli.shared.destination import Destination
 from ituatmos.query.place.stations import distances_from, is_network
 
 
-@click.command()
+@click.command(cls=Command)
 @click.argument("source", default="dst-std")
-@click.option("--lat", type=float, help="With --lon: sort by distance from this place.")
-@click.option("--lon", type=float)
-@options.path
-@options.table_output
-def stations(source: str, lat: float | None, lon: float | None, path: Path | None, **flags: Any) -> None:
-    """List the radiosonde stations of SOURCE (by default dst-std)."""
-    destination = Destination.from_flags(flags)
+@flags.flag(Section.PLACE, "--lat", type=float, help="With --lon: sort by distance from this place.")
+@flags.flag(Section.PLACE, "--lon", type=float, help="Degrees east.")
+@flags.table_output
+@flags.path
+def stations(source: str, lat: float | None, lon: float | None, path: Path | None, destination: Destination) -> None:
+    """List the radiosonde stations of SOURCE (by default dst-std).
+
+    The country codes are those of the station list, and not ISO's: CH there is Chile.
+    """
     dataset = open_source(source, path)
     if not is_network(dataset):
         raise click.UsageError(f"{source} has no stations.")

@@ -25,6 +25,7 @@ Stations: TypeAlias = str | int | Collection[str | int] | ArrayLike | xr.DataArr
 """WMO codes, as text or numbers."""
 PathLike: TypeAlias = str | os.PathLike[str]
 Height: TypeAlias = Numbers | Literal["ground"]
+Start: TypeAlias = Numbers | Literal["ground", "lowest"]
 Chunks: TypeAlias = int | Literal["auto"] | Mapping[Hashable, int | Literal["auto"] | tuple[int, ...]]
 
 Model: TypeAlias = Literal[

@@ -17,6 +17,8 @@ def summarise(result: xr.Dataset) -> xr.Dataset:
     if not when:
         raise ValueError("a summary is over months, hours or times, and this result has only one. Leave them open")
     names, result = [name for name in _SUMMARISED if name in result], result.compute()
+    if "slant_delay" in result and "attenuation" not in result:
+        names.append("slant_delay")
     if "vapour_origin" in result:
         borrowed = result["vapour_origin"] == Origin.REFERENCE
         if guessed := int(borrowed.where(result["vapour_origin"].isin(_OWN).any(when)).sum()):

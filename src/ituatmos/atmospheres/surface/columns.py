@@ -181,7 +181,7 @@ def _surface_density(arrays: Arrays, unknown: Floats) -> Floats:
 def _cautions(arrays: Arrays, density: Floats, water: Floats) -> set[str]:
     cautions = {
         *doubts_of_humidity(density, arrays["temperature"]),
-        *readings.doubts_of_water(water, density, model.USUAL_VAPOUR_DEPTH),
+        *readings.doubts_of_water(water, density),
         *readings.doubts_of_pressure(arrays["pressure"], arrays["surface_altitude"]),
     }
     both_given = "integrated_water_vapour" in arrays and not arrays.keys().isdisjoint(_HUMIDITIES)

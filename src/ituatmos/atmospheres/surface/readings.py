@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from ituatmos.atmospheres.surface.model import USUAL_VAPOUR_DEPTH
 from ituatmos.core import schema
 from ituatmos.core.types import Floats
 from ituatmos.standards import iso2533
@@ -53,7 +54,7 @@ def labels_of_series(given: Mapping[str, Any], shape: tuple[int, ...]) -> list[x
     return [xr.DataArray(np.zeros(shape), {"point": np.asarray(index)}) for index in indexes]
 
 
-def doubts_of_water(water: Floats, density: Floats, usual_depth: float) -> list[str]:
+def doubts_of_water(water: Floats, density: Floats) -> list[str]:
     """A sentence if the integrated vapour cannot go with the humidity at the surface. A series is judged whole."""
     water, density = np.broadcast_arrays(water, density)
     known = np.isfinite(water) & (density > 0)
@@ -64,7 +65,7 @@ def doubts_of_water(water: Floats, density: Floats, usual_depth: float) -> list[
     if depth == 0:
         return ["integrated_water_vapour is 0, though the surface is humid. If it is not known, leave it out."]
     if depth < _SHALLOWEST_VAPOUR:
-        unit = min(_OTHER_UNITS, key=lambda name: abs(np.log(depth * _OTHER_UNITS[name] / usual_depth)))
+        unit = min(_OTHER_UNITS, key=lambda name: abs(np.log(depth * _OTHER_UNITS[name] / USUAL_VAPOUR_DEPTH)))
         return [
             f"integrated_water_vapour is too small for the humidity at the surface, and looks like {unit}. "
             f"It must be in kg/m², which is mm: multiply it by {_OTHER_UNITS[unit]:g}."

@@ -30,31 +30,33 @@ def check_output(path: Path, suffixes: Any, overwrite: bool) -> None:
 
 @dataclass(frozen=True)
 class Destination:
-    form: str
-    path: Path | None
-    layout: Layout = "columns"
+    format: str | None
+    output: Path | None
+    overwrite: bool
+    layout: Layout | None
 
-    @classmethod
-    def from_flags(cls, flags: dict[str, Any]) -> "Destination":
-        form, path, overwrite = (flags.pop(name) for name in ("form", "output", "overwrite"))
-        layout = flags.pop("layout", None)
-        if layout and (path is None or path.suffix.lower() != ".nc"):
+    def __post_init__(self) -> None:
+        if self.output is not None:
+            check_output(self.output, _FORMS, self.overwrite)
+            if self.format not in (None, self.form):
+                raise click.UsageError(f"--format {self.format} does not agree with the name {self.output.name!r}.")
+        if self.layout and self.form != "netcdf":
             raise click.UsageError("--layout applies only with -o FILE.nc.")
-        if path is None:
-            return cls(form or "table", None)
-        check_output(path, _FORMS, overwrite)
-        if form not in (None, _FORMS[path.suffix.lower()]):
-            raise click.UsageError(f"--format {form} does not agree with the name {path.name!r}.")
-        return cls(_FORMS[path.suffix.lower()], path, layout or "columns")
+
+    @property
+    def form(self) -> str:
+        if self.output is None:
+            return self.format or "table"
+        return _FORMS[self.output.suffix.lower()]
 
     def send(self, dataset: xr.Dataset, *, skip_empty: str | None = None) -> None:
         """`skip_empty` names a variable; the readable table leaves out the rows where it has no value."""
         heading = [*filter(None, [dataset.attrs.get("title")]), *captions.source_lines(dataset)]
         if self.form != "table":
             note("\n".join(heading))
-        if self.path and self.form == "netcdf":
-            netcdf.to_netcdf(dataset, self.path, layout=self.layout)
-            note(f"Wrote {self.path}")
+        if self.output and self.form == "netcdf":
+            netcdf.to_netcdf(dataset, self.output, layout=self.layout or "columns")
+            note(f"Wrote {self.output}")
             return
         dataset = dataset.drop_vars(LOWEST_ALTITUDES, errors="ignore")
         table = tables.tidy(dataset)
@@ -66,7 +68,7 @@ class Destination:
         self.send_table(table, heading)
 
     def send_table(self, table: pd.DataFrame, heading: list[str]) -> None:
-        if self.path is None:
+        if self.output is None:
             if self.form != "table" and hasattr(sys.stdout, "reconfigure") and not sys.stdout.isatty():
                 sys.stdout.reconfigure(encoding="utf-8", newline="\n")
             self._write(table, heading, sys.stdout)
@@ -76,9 +78,9 @@ class Destination:
         # Without a byte-order mark, Excel reads UTF-8 names in the local code page.
         texts = (str(value) for name in table if table[name].dtype.kind in "OU" for value in table[name].unique())
         encoding = "utf-8-sig" if self.form == "csv" and not all(map(str.isascii, texts)) else "utf-8"
-        with replacing(self.path) as partial, partial.open("w", encoding=encoding, newline="") as file:
+        with replacing(self.output) as partial, partial.open("w", encoding=encoding, newline="") as file:
             self._write(table, heading, file)
-        note(f"Wrote {self.path}")
+        note(f"Wrote {self.output}")
 
     def _write(self, table: pd.DataFrame, heading: list[str], stream: TextIO) -> None:
         if self.form == "csv":

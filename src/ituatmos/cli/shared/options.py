@@ -1,201 +1,123 @@
-"""The flags that commands share. A flag that is not given is None, so the functions keep their defaults."""
+"""What the flags say, by subject. A flag that is not given is None, so the functions keep their own defaults."""
 
-import re
-from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, Literal, TypeAlias
 
 import click
-import numpy as np
+import xarray as xr
 
+from ituatmos.cli.shared.flags import FILE as FILE
+from ituatmos.cli.shared.flags import path as path
+from ituatmos.core import arguments
 from ituatmos.core.progress import note
-from ituatmos.core.types import (
-    Below,
-    Errors,
-    Heights,
-    Join,
-    Layout,
-    Model,
-    P835Edition,
-    PathMethod,
-    Phase,
-    Reference,
-    Season,
-    Suspect,
-)
+from ituatmos.core.types import Below, Errors, Heights, Join, Model, P835Edition, PathMethod, Reference, Season, Suspect
 
-Decorator = Callable[[Any], Any]
-_MOST_VALUES = 1_000_000
-_MONTHS = ("january", "february", "march", "april", "may", "june", "july",
-           "august", "september", "october", "november", "december")  # fmt: skip
+Several: TypeAlias = float | list[float] | None
+Words: TypeAlias = str | list[str] | None
+SiteHeight: TypeAlias = float | Literal["ground"] | None
 
 
-class NumberList(click.ParamType):
-    """`20`, `20,30`, or `FIRST:LAST:STEP`."""
-
-    name = "numbers"
-
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> list[float]:
-        try:
-            return [number for part in str(value).split(",") for number in self._expand(part)]
-        except (ValueError, OverflowError):
-            self.fail(f"expected numbers such as 20, 20,30 or FIRST:LAST:STEP; got {value!r}", param, ctx)
-
-    @staticmethod
-    def _expand(part: str) -> list[float]:
-        if ":" not in part:
-            return [float(part)]
-        first, last, step = map(float, part.split(":"))
-        if not step > 0 or not 0 <= (last - first) / step < _MOST_VALUES:
-            raise ValueError
-        return np.round(first + step * np.arange(int((last - first) / step + 1e-9) + 1), 10).tolist()
+def given(options: object, *names: str) -> dict[str, Any]:
+    """Those of the named options, or of all, that the user gave."""
+    return {name: value for name in names or vars(options) if (value := getattr(options, name)) is not None}
 
 
-class MonthList(NumberList):
-    name = "months"
-
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> list[float]:
-        return super().convert(re.sub("[A-Za-z]{3,}", lambda word: _month_number(word[0]), str(value)), param, ctx)
-
-
-def _month_number(word: str) -> str:
-    """The word itself if it begins no month's name."""
-    numbers = (str(number) for number, name in enumerate(_MONTHS, 1) if len(word) > 2 and name.startswith(word.lower()))
-    return next(numbers, word)
+def as_dimension(name: str, values: Any) -> Any:
+    """On the command line every list is a dimension of its own."""
+    if not isinstance(values, list):
+        return values
+    return xr.DataArray(arguments.utc_times(values) if name == "time" else values, dims=name)
 
 
-class Height(click.ParamType):
-    name = "km|ground"
+@dataclass(frozen=True)
+class Source:
+    source: str = "local"
+    path: Path | None = None
+    heights: Heights | None = None
+    phase: str | None = None
+    errors: Errors | None = None
+    weibull: bool | None = None
+    model: Model | None = None
+    season: Season | None = None
+    vapour_pressure: float | None = None
 
-    def __init__(self, usually_low: bool = True) -> None:
-        self._usually_low = usually_low
-
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float | str:
-        if value == "ground":
-            return value
-        height = click.FLOAT.convert(value, param, ctx)
-        if self._usually_low and 5 <= height <= 100:
-            flag = param.opts[0] if param else "the height"
-            note(f"Note: {flag} {height:g} is {height:g} km above sea level, not metres above the ground.")
-        return height
-
-
-def _joined(ctx: click.Context, param: click.Parameter, groups: tuple[Any, ...]) -> Any:
-    values = [value for group in groups for value in (group.split(",") if isinstance(group, str) else group)]
-    return values[0] if len(values) == 1 else values or None
+    def reading(self) -> dict[str, Any]:
+        return {name: value for name, value in given(self).items() if name != "source"}
 
 
-def several(*names: str, help: str, type: Any = None, **settings: Any) -> Decorator:
-    """A flag with one value or more: repeated, or joined by commas or blanks."""
-    return click.option(*names, type=type or NumberList(), multiple=True, callback=_joined, help=help, **settings)
+@dataclass(frozen=True)
+class Place:
+    lat: float | None = None
+    lon: float | None = None
+    sites: Path | None = None
+    surface_altitude: SiteHeight = None
+    station: Words = None
+    max_distance: float | None = None
 
 
-def months(help: str, *more_names: str) -> Decorator:
-    return several("--month", *more_names, type=MonthList(), help=help)
+@dataclass(frozen=True)
+class When:
+    month: Several = None
+    hour: Several = None
+    time: Words = None
+    percent: Several = None
+    availability: Several = None
+
+    def __post_init__(self) -> None:
+        if self.percent is not None and self.availability is not None:
+            raise click.UsageError("Give either --percent or --availability, not both.")
+
+    def share_of_time(self) -> Several:
+        if isinstance(self.availability, list):
+            return [round(100 - each, 10) for each in self.availability]
+        return self.percent if self.availability is None else round(100 - self.availability, 10)
+
+    def dimensions(self) -> dict[str, Any]:
+        values = given(self, "month", "hour", "time")
+        if (percent := self.share_of_time()) is not None:
+            values["percent"] = percent
+        return {name: as_dimension(name, each) for name, each in values.items()}
+
+    def note_best_cases(self) -> None:
+        """For a command that gives attenuation, where a user who means 99 % availability may write --percent 99."""
+        if percents := [each for each in _listed(self.percent) if 50 <= each <= 99]:
+            percent = max(percents)
+            note(
+                f"Note: --percent {percent:g} is the loss that is exceeded {percent:g} % of the time, which is on the "
+                f"side of the best case. For a link that must work {percent:g} % of the time, "
+                f"give --availability {percent:g}."
+            )
+        if availabilities := [each for each in _listed(self.availability) if each < 50]:
+            low = min(availabilities)
+            note(
+                f"Note: --availability {low:g} is a link that works only {low:g} % of the time, the best case. "
+                f"For the loss that is exceeded {low:g} % of the time, give --percent {low:g}."
+            )
 
 
-class Command(click.Command):
-    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        """Read `--frequency 20 30` as `--frequency 20,30`."""
-        lists = {flag for param in self.params if param.multiple for flag in param.opts}
-        merged: list[str] = []
-        for word in args:
-            flag = merged[-2] if len(merged) > 1 else ""
-            number = _month_number(word) if flag.startswith("--month") else word
-            if flag in lists and re.fullmatch(r"-?[0-9.][0-9.,:e+-]*", number):
-                merged[-1] = f"{merged[-1].rstrip(',')},{word}"
-            else:
-                merged.append(word)
-        return super().parse_args(ctx, merged)
+def _listed(values: Several) -> list[float]:
+    if values is None:
+        return []
+    return values if isinstance(values, list) else [values]
 
 
-def _group(*flags: Decorator) -> Decorator:
-    def decorate(command: Any) -> Any:
-        for flag in reversed(flags):
-            command = flag(command)
-        return command
-
-    return decorate
-
-
-def _choice(name: str, choices: Any, help: str) -> Decorator:
-    return click.option(name, type=click.Choice(get_args(choices)), help=help)
+@dataclass(frozen=True)
+class Continuing:
+    reference: Reference | None = None
+    join: Join | None = None
+    below: Below | None = None
+    edition: P835Edition | None = None
+    suspect: Suspect | None = None
 
 
-FILE = click.Path(path_type=Path)
-
-path = click.option("--path", type=FILE, help="Folder or zip with the dataset's files, instead of the cache.")
-overwrite = click.option("--overwrite", "--force", is_flag=True, help="Replace the output file if it exists.")
-percent = several("--percent", help="Percentage(s) of the time, for maps that have them.")
-altitude = several("--altitude", help="Heights (km): 2, or 1,2,5, or FIRST:LAST:STEP. [default: 0 to 100]")
-site_altitude = click.option(
-    "--altitude", type=Height(), help="The site's km above sea level, or `ground`. [default: the list's, or the ground]"
-)
-weibull = click.option("--weibull", is_flag=True, default=None, help="surface-climate: the Weibull maps too.")
-
-READING = ("heights", "phase", "suspect", "errors")
-reading = _group(
-    path,
-    _choice("--heights", Heights, "dst-std: what Z is measured from. [default: sea-level]"),
-    _choice("--phase", Phase, "dst-std: the phase of relative humidity. [default: water]"),
-    _choice("--suspect", Suspect, "dst-std: levels that hold fillers. [default: repair; convert: keep]"),
-    _choice("--errors", Errors, "dst-std: what damaged rows do. [default: warn]"),
-)
-
-place = _group(
-    click.option("--lat", type=float, help="Latitude, degrees north."),
-    click.option("--lon", type=float, help="Longitude, degrees east."),
-    click.option("--sites", type=FILE, help="CSV of sites: name, lat, lon; optional altitude and look angle."),
-)
-
-column = _group(
-    place,
-    several("--station", type=str, help="WMO code(s) or name(s) of stations, instead of a place."),
-    click.option("--max-distance", type=float, help="Refuse a nearest station further away than this (km)."),
-    months("Month(s): 1 to 12, or names. [default: all]"),
-    several("--hour", help="Hour(s), UTC. [default: the dataset's own]"),
-    several("--time", type=str, help="Time(s) such as 2026-07-15T12:00, instead of month and hour."),
-    _choice("--season", Season, "reference: the season, instead of a month."),
-    _choice("--model", Model, "reference: the model, instead of a latitude."),
-)
-
-CONTINUATION = ("reference", "join", "below", "edition")
-continuation = _group(
-    _choice("--reference", Reference, "The model of Annex 1 above the data. [default: auto]"),
-    _choice("--join", Join, "How Annex 1 meets the data. [default: continuous]"),
-    _choice("--below", Below, "What lies under the lowest level. [default: nan]"),
-    _choice("--edition", P835Edition, "The edition of P.835 Annex 1. [default: 6]"),
-)
-
-start = click.option(
-    "--start", type=Height(), help="Where to start: km above sea level, or `ground`. [default: the lowest level]"
-)
-PATHS = ("frequency", "elevation", "start", "end", "method", "geometric", "brightness", "workers")
-
-
-def paths(required: bool) -> Decorator:
-    return _group(
-        several("--frequency", required=required, help="GHz: 30, or 20,30, or FIRST:LAST:STEP."),
-        several("--elevation", help="Elevation(s), degrees. [default: the site list's look angles]"),
-        click.option("--geometric", is_flag=True, default=None, help="Elevations are of the straight line to --end."),
-        click.option("--brightness", is_flag=True, default=None, help="Add the sky's noise temperature."),
-        start,
-        click.option("--end", type=Height(usually_low=False), help="Where to end: km, or `ground`. [default: space]"),
-        click.option("--workers", type=click.IntRange(1), help="Threads. [default: one for each core]"),
-        _choice("--method", PathMethod, "[default: exact]"),
-    )
-
-
-layout = _choice("--layout", Layout, "Of a .nc file: `gis` is for GDAL, QGIS and CDO. [default: columns]")
-summary = click.option("--summary", is_flag=True, help="The mean, least and greatest over months and hours.")
-table_output = _group(
-    click.option("--format", "form", type=click.Choice(["table", "csv", "json"]), help="[default: table]"),
-    click.option("-o", "--output", type=FILE, help="Write to a .csv, .json, .txt or .nc file."),
-    layout,
-    overwrite,
-)
-
-
-def take(flags: dict[str, Any], *names: str) -> dict[str, Any]:
-    """Remove the named flags, and return those that were given."""
-    return {name: value for name in names if (value := flags.pop(name, None)) is not None}
+@dataclass(frozen=True)
+class Link:
+    frequency: Several = None
+    elevation: Several = None
+    start: float | Literal["ground", "lowest"] | None = None
+    end: SiteHeight = None
+    method: PathMethod | None = None
+    geometric: bool | None = None
+    brightness: bool | None = None
+    workers: int | None = None

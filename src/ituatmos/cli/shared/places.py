@@ -1,54 +1,68 @@
-"""From a command's flags or its site list to the places, times and heights that they name."""
+"""The sites that a command's flags or its site list name."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import click
 import xarray as xr
 
-from ituatmos.api.ground import ground_altitude
-from ituatmos.cli.shared import options
+from ituatmos.api.sites import read_site_columns
 from ituatmos.cli.shared.height_checks import note_odd_heights
-from ituatmos.core import arguments
-from ituatmos.readers.site_list import read_sites
+from ituatmos.cli.shared.options import Link, Place, SiteHeight, as_dimension, given
 
 
-def place_from(flags: dict[str, Any], *, altitude: bool = True) -> tuple[dict[str, Any], xr.DataArray | None]:
-    """The arguments for `at`, where every list is a dimension of its own; and the sites' altitudes, if any.
+@dataclass(frozen=True)
+class Sites:
+    where: dict[str, Any]
+    """The arguments for `at`: `lat` and `lon`, or `station`; or none."""
+    listed_heights: xr.DataArray | None
+    """NaN for a site that the list gives none."""
+    height_flag: SiteHeight
+    elevation: Any
 
-    A command that has a frequency and no elevation gets the site list's.
-    """
-    place = options.take(flags, "lat", "lon", "station", "month", "hour", "time", "percent", "max_distance")
-    for name, values in place.items():
-        if isinstance(values, list):
-            place[name] = xr.DataArray(arguments.utc_times(values) if name == "time" else values, dims=name)
-    path, needs_angles = flags.pop("sites"), flags.get("frequency") is not None and flags["elevation"] is None
-    if path is None:
+    @property
+    def height(self) -> Any:
+        """As `surface_altitude` takes it."""
+        return self.height_flag if self.listed_heights is None else self.listed_heights
+
+    @property
+    def height_or_ground(self) -> Any:
+        return "ground" if self.height is None else self.height
+
+
+def sites_from(place: Place, link: Link | None = None, *, heights: bool = True, lat_alone: bool = False) -> Sites:
+    """A `link` that has no elevation gets the site list's. Without `heights`, the list's are not minded."""
+    needs_angles = link is not None and link.elevation is None
+    where = {
+        name: as_dimension(name, value) for name, value in given(place, "lat", "lon", "station", "max_distance").items()
+    }
+    listed_heights = None
+    elevation: Any = link.elevation if link else None
+    if place.sites is None:
         if needs_angles:
             raise click.UsageError("Give --elevation, or --sites with a column elevation_deg.")
-        if ("lat" in place) != ("lon" in place) and flags.get("source") != "reference":
+        if ("lat" in where) != ("lon" in where) and not lat_alone:
             raise click.UsageError("Give both --lat and --lon.")
-        return place, None
-    if place.keys() & {"lat", "lon", "station"}:
+    elif where.keys() & {"lat", "lon", "station"}:
         raise click.UsageError("Give either --sites, or --lat and --lon, or --station.")
-    sites = read_sites(path, altitude=altitude, elevation=needs_angles)
-    if needs_angles:
-        if (lacking := sites["site"].values[sites["elevation"].isnull().values]).size:
-            raise click.UsageError(
-                f"{path} has no look angle for {lacking[0]}. Add elevation_deg, or give --elevation."
-            )
-        flags["elevation"] = sites["elevation"]
-    heights = sites["altitude"] if sites["altitude"].notnull().any() else None
-    return place | {"lat": sites["lat"], "lon": sites["lon"]}, heights
+    else:
+        listed = read_site_columns(place.sites, altitude=heights, elevation=needs_angles)
+        where |= {"lat": listed["lat"], "lon": listed["lon"]}
+        if listed["surface_altitude"].notnull().any():
+            listed_heights = listed["surface_altitude"]
+        if needs_angles:
+            elevation = _look_angles(listed, place)
 
-
-def site_heights(place: dict[str, Any], listed: xr.DataArray | None, given: Any) -> Any:
-    """--altitude, or else the site list's, with the ground where that has none."""
-    if listed is not None and given not in (None, "ground"):
+    if listed_heights is not None and isinstance(place.surface_altitude, float):
         raise click.UsageError("Give the altitude either as a flag or in the site list, not both.")
-    if listed is None and given in (None, "ground"):
-        return "ground"
-    if listed is not None and listed.isnull().any():
-        listed = listed.fillna(ground_altitude(place["lat"], place["lon"]).variable)
-    heights = given if listed is None else listed
-    note_odd_heights(place, xr.DataArray(heights), heights, "--altitude")
-    return heights
+    sites = Sites(where, listed_heights, place.surface_altitude, elevation)
+    note_odd_heights(where, sites.height, "--surface-altitude")
+    return sites
+
+
+def _look_angles(listed: xr.Dataset, place: Place) -> xr.DataArray:
+    if (lacking := listed["site"].values[listed["elevation"].isnull().values]).size:
+        raise click.UsageError(
+            f"{place.sites} has no look angle for {lacking[0]}. Add elevation_deg, or give --elevation."
+        )
+    return listed["elevation"]

@@ -7,6 +7,7 @@ from typing import TypeAlias
 import numpy as np
 import xarray as xr
 
+from ituatmos.atmospheres.surface.readings import doubts_of_water
 from ituatmos.core import marks, schema
 from ituatmos.core.arguments import Labelled
 from ituatmos.core.errors import warn
@@ -47,11 +48,6 @@ def exceeded(
     return _with_doubts_of(tables, xr.Dataset(losses, coords | brought | link.values, attrs | _EDITION))
 
 
-def along_months(results: list[xr.Dataset]) -> xr.Dataset:
-    """The results for single months, which differ in nothing but their values."""
-    return xr.concat(results, "month", coords="minimal", compat="override", join="exact")
-
-
 def approximate(tables: xr.Dataset, given: Labelled) -> xr.Dataset:
     coords, values = given.coords(None), given.values
     method = "integrated water vapour" if "integrated_water_vapour" in values else "surface values"
@@ -88,6 +84,9 @@ def _measured(given: Arrays, oxygen_row: Arrays, vapour_row: Arrays) -> tuple[Fl
     frequency, air = given["frequency"], [given[name] for name in _AIR]
     for doubt in doubts_of_humidity(given["vapour_density"], given["temperature"]):
         warn(doubt)
+    if "integrated_water_vapour" in given:
+        for doubt in doubts_of_water(given["integrated_water_vapour"], given["vapour_density"]):
+            warn(doubt)
     height = p676.oxygen_equivalent_height_from_surface(*air, **oxygen_row)
     if "integrated_water_vapour" in given:
         oxygen = p676.oxygen_specific_attenuation_from_frequency(frequency, *air)

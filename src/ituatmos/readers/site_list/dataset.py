@@ -9,7 +9,6 @@ import numpy as np
 import xarray as xr
 
 from ituatmos.core import schema
-from ituatmos.core.errors import warn
 from ituatmos.readers.site_list import angles, coordinates, heights, names, points
 from ituatmos.readers.site_list.coordinate_columns import find_coordinates
 from ituatmos.readers.site_list.files import SiteFile, read_file
@@ -26,15 +25,6 @@ class SiteList:
     """Where the altitude was a bare number, and is taken as km."""
     sea_level_assumed: np.ndarray
     """Where KML does not say what the height counts from."""
-
-
-def read_sites(path: Path, *, altitude: bool = True, elevation: bool = False) -> xr.Dataset:
-    """The list's Dataset alone. `altitude` and `elevation` are NaN unless they are given and asked for."""
-    found = read_site_list(path, altitude=altitude, elevation=elevation)
-    if (high := found.dataset["altitude"].values[found.unit_assumed] >= 5).any():
-        value = found.dataset["altitude"].values[found.unit_assumed][high][0]
-        warn(f"{path}: the altitude {value:g} has no unit, and is read as km. For metres, write altitude_m.")
-    return found.dataset
 
 
 def read_site_list(path: Path, *, altitude: bool, elevation: bool) -> SiteList:

@@ -1,0 +1,52 @@
+"""The sources of `profile` that are formulas: P.835 Annex 1's atmospheres, and the standard one."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ituatmos.api.sources import refuse_options
+from ituatmos.atmospheres.reference import reference_atmosphere
+from ituatmos.atmospheres.standard import standard_atmosphere
+from ituatmos.core import arguments, marks, schema
+from ituatmos.query.column.continuation import Continuation
+from ituatmos.query.place.request import request
+from ituatmos.standards.p835.annex1 import MODELS
+
+FORMULA_SOURCES = ("reference", "standard", *MODELS)
+
+# Annex 1 is the same at every longitude and hour. Taking them lets "reference" stand in for a dataset.
+_TAKES = {
+    "reference": {"lat", "lon", "month", "hour", "time", "model", "season"},
+    "standard": {"vapour_pressure"},
+}
+
+
+def from_formulas(source: str, altitude: Any, given: dict[str, Any], continuation: Continuation) -> xr.Dataset:
+    unused = given.keys() - _TAKES.get(source, set())
+    refuse_options(source, unused if continuation.reference == "auto" else unused | {"reference"})
+    if source == "standard":
+        return standard_atmosphere(altitude, **given)
+
+    lat, month, time = (given.get(name) for name in ("lat", "month", "time"))
+    if time is not None:
+        if month is not None:
+            raise ValueError("give either time or month, not both")
+        month = arguments.month_and_hour(arguments.utc_times(time))[0]
+        month = time.copy(data=month) if isinstance(time, xr.DataArray) else month
+    if lat is not None and month is None and "season" not in given:
+        month = xr.DataArray(np.arange(1, 13), dims="month")
+    model: Any = given.get("model") if source == "reference" else source
+    air = reference_atmosphere(
+        altitude, model, lat=lat, month=month, season=given.get("season"), edition=continuation.edition
+    )
+    return _with_place(air, given["lon"]) if lat is not None and "lon" in given else air
+
+
+def _with_place(air: xr.Dataset, lon: Any) -> xr.Dataset:
+    """So that the ground there can be found."""
+    place = {"site_lat": air.variables["lat"], "site_lon": request(lon=lon).values["lon"]}
+    if not place["site_lon"].sizes.items() <= air.sizes.items():
+        return air
+    coords = {name: schema.variable(name, values.dims, values.data) for name, values in place.items()}
+    return marks.marked(air.assign_coords(coords), marks.Marks(is_picked_for_place=True))

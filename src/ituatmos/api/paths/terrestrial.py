@@ -1,0 +1,92 @@
+"""`terrestrial_path`."""
+
+from __future__ import annotations
+
+import xarray as xr
+
+from ituatmos.api import local
+from ituatmos.api.local import Climate
+from ituatmos.api.months import by_month, month_dimension
+from ituatmos.core import arguments, schema
+from ituatmos.core.checks import within
+from ituatmos.core.types import Height, Numbers
+from ituatmos.standards import p676
+
+_LONGEST = 1000
+
+
+def terrestrial_path(
+    lat: Numbers,
+    lon: Numbers,
+    frequency: Numbers,
+    length: Numbers,
+    *,
+    percent: Numbers | None = None,
+    month: Numbers | None = None,
+    altitude: Height = "ground",
+    climate: Climate = None,
+) -> xr.Dataset:
+    """The gaseous attenuation of a level hop: P.676-13's specific attenuation in P.2145's air, times the length.
+
+    The air is that at the foot of the `local` column, and is the same all along the hop. For a `percent`, pressure,
+    temperature and humidity are each taken as exceeded for it. Plain arrays of places pair along `point`. Lists of the
+    others become dimensions, and DataArrays broadcast by name.
+
+    Parameters
+    ----------
+    lat, lon
+        The middle of the hop, in degrees north, -90 to 90, and degrees east.
+    frequency
+        1 to 1000 GHz.
+    length
+        0 to 1000 km.
+    percent
+        0.01 to 99 % of the year, or 0.1 to 99 % of a month: 100 less the availability. By default the air is the mean.
+    month
+        1 to 12, or a list. By default the whole year.
+    altitude
+        The hop's height, -0.6 to 10 km above sea level. "ground" and NaN take that of `ground_altitude`.
+    climate
+        `surface-climate` to use instead of the cache: opened, or as a path.
+
+    Returns
+    -------
+    xarray.Dataset
+        `attenuation`, `oxygen_attenuation` and `vapour_attenuation` (dB), and `specific_attenuation` (dB/km).
+
+    Examples
+    --------
+    >>> hop = ia.terrestrial_path(51.5, -0.14, frequency=80, length=10, percent=1)  # doctest: +SKIP
+    >>> round(hop.attenuation.item(), 1)  # doctest: +SKIP
+    6.0
+    """
+    gigahertz = within(frequency, "frequency", 1, 1000, "GHz")
+    kilometres = within(length, "length", 0, _LONGEST, "km", " (lengths are in km, not m)")
+    hop = arguments.Labelled(
+        {
+            "frequency": arguments.labelled("frequency", frequency, gigahertz, "frequency"),
+            "length": arguments.labelled("length", length, kilometres, "length"),
+        },
+        (frequency, length),
+    )
+    asked = local.site_request(lat, lon, altitude, percent)
+    air = by_month(month_dimension(month), lambda number: local.surface_air(local.maps_of(climate, number), asked))
+
+    state = {name: xr.DataArray(air.variables[name]) for name in schema.STATE}
+    spectrum, distance = xr.DataArray(hop.values["frequency"]), hop.values["length"]
+    oxygen = p676.oxygen_specific_attenuation_from_frequency(spectrum, **state).variable
+    vapour = p676.vapour_specific_attenuation_from_frequency(spectrum, **state).variable
+    found = {
+        "attenuation": (oxygen + vapour) * distance,
+        "oxygen_attenuation": oxygen * distance,
+        "vapour_attenuation": vapour * distance,
+        "specific_attenuation": oxygen + vapour,
+    }
+    data = {}
+    for name, values in found.items():
+        in_order = values.transpose(*air.variables["pressure"].dims, ...)
+        data[name] = schema.variable(name, in_order.dims, in_order.data)
+    coords = {name: coord.variable for name, coord in air.coords.items()} | hop.coords(air) | hop.values
+    method = "in the air exceeded" if asked.has("percent") else "in the mean air"
+    attrs = {"title": "Gaseous attenuation on a terrestrial path", "p676_edition": 13, "method": method}
+    return xr.Dataset(data, coords, air.attrs | attrs)
