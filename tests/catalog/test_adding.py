@@ -4,9 +4,11 @@ import json
 import shutil
 
 import pytest
+from click.testing import CliRunner
 
 import ituatmos as ia
 import loopback
+from ituatmos.cli import main
 from writers import synthetic_duct_files, write_files
 
 FILES = synthetic_duct_files()
@@ -111,6 +113,21 @@ def test_a_refresh_from_a_mirror_that_has_only_a_part_keeps_the_rest(take_in, tm
     take_in(FILES)
     monkeypatch.setenv("ITUATMOS_MIRROR", str(write_files(tmp_path / "ducts", ONE).parent))
     assert contents(ia.fetch("ducts", force=True)) == FILES
+
+
+def test_list_and_verify_say_when_the_cache_has_only_a_part(take_in):
+    def listed():
+        rows = [line.split() for line in CliRunner().invoke(main, "list").stdout.splitlines()]
+        return {row[0]: row[2] for row in rows if row[:1] in (["ducts"], ["dst-std"], ["nwet"]) and len(row) > 2}
+
+    take_in(ONE)
+    ia.fetch("dst-std", source=ia.fetch("dst-std-sample"))
+    assert listed() == {"dst-std": "part", "nwet": "no", "ducts": "part"}
+    assert "only a part of ducts" in ia.verify("ducts").problems[0]
+    assert "only a part of dst-std: it has 1 of 353 stations" in str(ia.verify("dst-std"))
+    take_in(REST)
+    assert listed()["ducts"] == "yes"
+    assert "only a part" not in str(ia.verify("ducts"))
 
 
 def test_a_station_in_the_other_layout_needs_force(synthetic_network_dir, tmp_path):

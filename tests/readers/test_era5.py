@@ -135,12 +135,18 @@ def test_months_are_told_by_their_folders(periods, cache_dir):
         opened(periods, weibull=True)
 
 
+def test_a_profile_of_a_month_comes_from_that_months_files(periods):
+    found = ia.profile("era5-profiles", -10, 0, month=[1, 7], altitude=6, path=periods)
+    expected = [(column(-10, 0, warmer)["T"][0] + 215) / 2 for warmer in (1, 7)]
+    assert found.temperature.values.ravel() == pytest.approx(expected, abs=1e-3)
+
+
 def test_a_path_starts_at_the_models_ground(periods):
     july = opened(periods, month=7).itu.at(45.1, 9.2)
     assert july.altitude.values[0] == pytest.approx(0.25)
-    usual, from_ground, from_above = (ia.slant_path(july, 30, 30, start=start) for start in (None, 0.25, 0.5))
-    assert usual.attenuation.item() == pytest.approx(from_ground.attenuation.item(), rel=1e-6)
-    assert usual.attenuation > 1.02 * from_above.attenuation
+    lowest, from_ground, from_above = (ia.slant_path(july, 30, 30, start=start) for start in ("lowest", 0.25, 0.5))
+    assert lowest.attenuation.item() == pytest.approx(from_ground.attenuation.item(), rel=1e-6)
+    assert lowest.attenuation > 1.02 * from_above.attenuation
 
 
 @pytest.mark.skipif(not Path("/proc/self/io").exists(), reason="counting bytes read needs Linux")

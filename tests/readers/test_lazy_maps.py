@@ -57,6 +57,13 @@ def test_a_question_reads_only_its_maps(synthetic_climate_dir, tmp_path):
         climate.itu.at(0, 0, percent=1.5, altitude=0)
 
 
+def in_bzip2():
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_BZIP2) as archive, archive.open("data.npy", "w") as file:
+        np.save(file, ANNUAL)
+    return buffer.getvalue()
+
+
 def huge_header():
     header = io.BytesIO()
     np.lib.format.write_array_header_1_0(header, {"descr": "<f8", "fortran_order": False, "shape": (10**6, 10**6)})
@@ -73,8 +80,9 @@ def huge_header():
         (npz_bytes(ANNUAL, "other"), "data or arr_0"),
         (zipped({"data.npy": zipfile.ZipFile(io.BytesIO(npz_bytes(ANNUAL))).read("data.npy") + bytes(10**7)}), "long"),
         (npz_bytes(ANNUAL - 273.15), "150 to 340"),
+        (in_bzip2(), "compressed in another way"),
     ],
-    ids=["cut", "pickled", "transposed", "enormous", "key", "padded", "celsius"],
+    ids=["cut", "pickled", "transposed", "enormous", "key", "padded", "celsius", "bzip2"],
 )
 def test_a_bad_copy_is_a_format_error(tmp_path, content, message):
     write_files(tmp_path, {"v1_t_annual.npz": content})

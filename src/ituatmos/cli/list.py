@@ -1,9 +1,13 @@
 """`ituatmos list`."""
 
+from collections.abc import Iterator
+
 import click
+import numpy as np
 
 from ituatmos.api import opening
 from ituatmos.catalog import cache
+from ituatmos.catalog.entries import entries
 from ituatmos.cli.shared import flags
 from ituatmos.cli.shared.command import Command
 from ituatmos.cli.shared.destination import Destination
@@ -12,9 +16,21 @@ from ituatmos.cli.shared.destination import Destination
 @click.command("list", cls=Command)
 @flags.table_output
 def list_datasets(destination: Destination) -> None:
-    """List the datasets, and whether each opens without a download."""
+    """List the datasets, and whether each opens without a download.
+
+    "part" means that the cache has only some of a dataset's files. `ituatmos fetch NAME` gets the rest.
+    """
     table = opening.datasets().drop(columns=["sources", "reader"]).reset_index()
     if destination.form == "table":
-        table = table[["name", "size_mb", "available", "edition", "title"]]
-        table = table.assign(available=table["available"].map({True: "yes", False: "no"}))
-    destination.send_table(table, [f"Cache: {cache.root()}"])
+        available = np.select([table["whole"], table["available"]], ["yes", "part"], "no")
+        table = table.assign(available=available)[["name", "size_mb", "available", "edition", "title"]]
+    destination.send_table(table, [f"Cache: {cache.root()}", *_remarks()])
+
+
+def _remarks() -> Iterator[str]:
+    """The table is about the year, so the other periods in the cache are told here."""
+    for entry in entries().values():
+        if periods := [period for period, part in entry.parts.items() if cache.is_warm(part)]:
+            yield f"{entry.name}: Other periods in the cache: {', '.join(periods)}."
+        if entry.note:
+            yield f"{entry.name}: {entry.note}"

@@ -1,0 +1,177 @@
+"""The cache as users see it: listing the datasets, and fetching them."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from ituatmos.catalog import cache, search
+from ituatmos.catalog.entries import SYNTHETIC_MARKER, Entry, checksums, entries, lookup, part_of
+from ituatmos.catalog.search import Files, NoFilesError
+from ituatmos.core.errors import ItuAtmosError, warn
+from ituatmos.core.progress import note
+from ituatmos.core.types import PathLike
+from ituatmos.readers.completeness import shortfall
+from ituatmos.readers.dispatch import read_files
+
+if TYPE_CHECKING:
+    from ituatmos.catalog.acquire import Aim
+
+
+def datasets() -> pd.DataFrame:
+    """List the datasets of the catalogue, and say which of them are in the cache.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One row per dataset, indexed by its name. `size_mb` is the size of its files in MB. `available` says whether it
+        opens without a download, and `whole` whether the cache has all of it and not only a part. For a dataset that
+        comes in periods, both are about the year. `note` says which readers have not been run on ITU's own files. The
+        other columns are `title`, `edition`, `credit`, `terms`, `reader` and `sources`.
+
+    Examples
+    --------
+    >>> sample = ia.datasets().loc["era15-sample"]
+    >>> print(sample.edition, sample.available, sample.whole)
+    ITU-R P.835-6 Annex 3 True True
+    """
+    columns = ("title", "edition", "size_mb", "credit", "terms", "reader")
+    rows = {}
+    for name, entry in entries().items():
+        available = cache.is_warm(entry)
+        rows[name] = {column: getattr(entry, column) for column in columns} | {
+            "available": available,
+            "sources": [source.address for source in entry.sources],
+            "whole": available and _cached_shortfall(entry) is None,
+            "note": entry.note,
+        }
+    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("name")
+
+
+def _cached_shortfall(entry: Entry) -> str | None:
+    try:
+        return shortfall(entry, search.find(entry, cache.folder(entry)))
+    except ItuAtmosError as error:
+        return str(error)
+
+
+def fetch(
+    name: str, *, source: PathLike | None = None, force: bool = False, month: int | None = None, weibull: bool = False
+) -> Path:
+    """Make sure that a dataset is in the cache, and return its folder.
+
+    If the cache has only a part of the dataset, the rest is downloaded. Should that fail, the part stays and a note
+    says so. The environment variable `ITUATMOS_DATA_DIR` moves the cache, and `ITUATMOS_MIRROR` replaces the sources.
+
+    Parameters
+    ----------
+    name : str
+        A name from `datasets`.
+    source : str or path, optional
+        A zip or folder that you got by hand, to take in instead of downloading. Its files are copied, and are added to
+        those in the cache if they belong to the same copy of the dataset.
+    force : bool, default False
+        Download again, or with `source` replace what the cache has.
+    month : int, optional
+        1 to 12. Fetch that month of `surface-climate` or `era5-profiles` instead of the year.
+    weibull : bool, default False
+        Fetch the Weibull maps of `surface-climate` instead of the year's other maps.
+
+    Returns
+    -------
+    pathlib.Path
+        The dataset's folder in the cache.
+
+    Raises
+    ------
+    DownloadError
+        If no source delivers, or if the files of `source` do not belong with those in the cache.
+    FormatError
+        If the files of `source` cannot be read. The cache is left as it was.
+
+    Examples
+    --------
+    >>> (ia.fetch("era15-sample") / "table4.txt").exists()
+    True
+    >>> ia.fetch("era15", source="R-REC-P.835-6-201712-S!!ZIP-E.zip")  # doctest: +SKIP
+    """
+    entry = part_of(lookup(name), month, weibull)
+    if source is not None:
+        return _take_in_periods(entry, source, force)
+    if entry.shipped:
+        return cache.folder(entry)
+    if force:
+        doubts = _download(entry, "refresh")
+    elif cache.is_warm(entry):
+        doubts = _complete(entry)
+    else:
+        doubts = _download(entry, "fill")
+    for doubt in doubts:
+        warn(doubt)
+    return cache.folder(entry)
+
+
+class _Check:
+    """Reads files on their way into the cache, and remembers the doubts about the last that it read."""
+
+    def __init__(self, entry: Entry) -> None:
+        self._entry = entry
+        self.doubts: list[str] = []
+
+    def __call__(self, files: Files) -> list[str]:
+        reading = read_files(self._entry, files)
+        self.doubts = reading.doubts
+        published = checksums(self._entry)
+        for path, read in reading.deferred.items():
+            if path.name not in published or cache.sha256(path) != published[path.name]:
+                read()
+        return reading.missing
+
+
+def _take_in_periods(entry: Entry, source: PathLike, force: bool) -> Path:
+    """Whichever of the entry's periods the source holds."""
+    from ituatmos.catalog.acquire import take_in
+
+    folders, absence = [], None
+    for part in (entry, *entry.parts.values()):
+        check = _Check(part)
+        try:
+            take_in(part, source, check, force)
+        except NoFilesError as error:
+            absence = absence or error
+            continue
+        folders.append(cache.folder(part))
+        for doubt in check.doubts:
+            warn(doubt)
+    if absence and not folders:
+        raise absence
+    return folders[0]
+
+
+def _download(entry: Entry, aim: Aim) -> list[str]:
+    """Returns the doubts about what arrived."""
+    from ituatmos.catalog.acquire import acquire
+
+    check = _Check(entry)
+    acquire(entry, check, aim)
+    return check.doubts
+
+
+def fill(entry: Entry) -> None:
+    """Download a dataset that is to be opened, unless the cache has it or a part of it. Opening tells any doubts."""
+    if not entry.shipped and not cache.is_warm(entry):
+        _download(entry, "fill")
+
+
+def _complete(entry: Entry) -> list[str]:
+    """Download what the cache lacks. A folder that was filled by hand, or with synthetic files, is left alone."""
+    recorded = cache.manifest(cache.folder(entry)).get("files", {})
+    if not recorded or SYNTHETIC_MARKER in map(str.lower, recorded) or not (lack := _cached_shortfall(entry)):
+        return []
+    try:
+        return _download(entry, "complete")
+    except ItuAtmosError as error:
+        note(f"The cache keeps its part of {entry.name} ({lack}), as the rest could not be added.\n{error}")
+        return []
