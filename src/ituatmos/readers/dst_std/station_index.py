@@ -18,6 +18,7 @@ _LISTED = re.compile(
     rf"(?P<lat>{_NUMBER}) (?P<lon>{_NUMBER}) (?P<altitude>[-+]?[0-9]+)(?: .*)?"
 )
 _FIELDS = ("code", "name", "country", "lat", "lon", "altitude")
+_ALSO_CALLED = {"altitude": ("height", "elevation")}
 _LONGEST_ROW = 1000
 
 
@@ -27,6 +28,10 @@ class Station(NamedTuple):
     lat: float
     lon: float
     surface_altitude: float
+
+    @property
+    def place(self) -> tuple[float, float, float]:
+        return self.lat, self.lon, self.surface_altitude
 
 
 _Rows = list[tuple[int, dict[str, str]]]
@@ -45,7 +50,7 @@ def read_index(path: Path) -> dict[str, Station]:
             code, station = station_code(cells.plain(row.get("code", ""))), _station(row, mark, unit, in_minutes)
         except ValueError as error:
             raise text.error(line, f"{error}. Correct the row.") from None
-        if stations.setdefault(code, station)[2:] != station[2:]:
+        if stations.setdefault(code, station).place != station.place:
             raise text.error(line, f"station {code} is listed twice, at different places. Keep one row.")
     if not stations:
         raise text.error(None, "expected one row per station, found none. Check that it is the index.")
@@ -103,7 +108,7 @@ def _csv_rows(text: Text) -> tuple[_Rows, str]:
     table = tables.find_table(text)
     order, unit = list(range(6)), "m"
     if table:
-        named = [table.columns(field, *("height", "elevation") * (field == "altitude")) for field in _FIELDS]
+        named = [table.columns(field, *_ALSO_CALLED.get(field, ())) for field in _FIELDS]
         order = [found[0] if found else place for place, found in enumerate(named)]
         unit = next((stated for place in named[-1][:1] if (stated := table.units[place]) in tables.UNITS_PER_KM), "m")
         if len(set(order)) < len(order):
