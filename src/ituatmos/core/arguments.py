@@ -117,7 +117,7 @@ def altitudes(altitude: Numbers | None, low: float = -1, high: float = 100) -> L
 
 
 def path_ends(start: Numbers | None, end: Numbers | None = None) -> Labelled:
-    upward = ". For a path down from space, exchange start and end: the loss is the same" * (end is not None)
+    upward = "" if end is None else ". For a path down from space, exchange start and end: the loss is the same"
     given = {"start": (start, 100, upward), "end": (end, np.inf, "")}
     ends = {
         name: labelled(name, value, kilometres(value, -0.5, highest, name, advice), name)

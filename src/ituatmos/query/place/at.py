@@ -12,8 +12,9 @@ from ituatmos.query.place import scaling, stations
 from ituatmos.query.place.absent_maps import require_maps
 from ituatmos.query.place.absent_times import report_absent_times
 from ituatmos.query.place.axes import Axis, axis_of, repeats_differ, with_axis
+from ituatmos.query.place.blending import Blend
 from ituatmos.query.place.request import Request
-from ituatmos.query.place.sampling import Lookup, by_position, lookup_on, sample, where_nan
+from ituatmos.query.place.sampling import Lookup, Sampled, by_position, lookup_on, sample, where_nan
 from ituatmos.standards import p453
 
 
@@ -51,11 +52,7 @@ def at(dataset: xr.Dataset, asked: Request, *, refuse_absent: bool = False) -> x
         labels["month"] = labels["month"].copy(data=arguments.whole_if_possible(labels["month"].values))
 
     brought = asked.coords(dataset, replaced=lookups)
-    sampled = {
-        name: _sampled(dataset, name, lookups)
-        for name in dataset.variables
-        if name not in labels and name not in _spent_marks(asked)
-    }
+    sampled = _sampled(dataset, lookups, left_out={*labels, *_spent_marks(asked)})
     if {"delta_n", "k_factor"} <= sampled.keys():  # The factor of a blend is not the blend of the factors.
         gradient = xr.DataArray(-sampled["delta_n"]).drop_attrs()
         sampled["k_factor"] = schema.variable("k_factor", gradient.dims, p453.k_factor_from_gradient(gradient).data)
@@ -66,11 +63,14 @@ def at(dataset: xr.Dataset, asked: Request, *, refuse_absent: bool = False) -> x
     return found
 
 
-def _sampled(dataset: xr.Dataset, name: Hashable, lookups: dict[Hashable, Lookup]) -> xr.Variable:
-    variable = dataset.variables[name]
-    if lookups.keys().isdisjoint(variable.dims):
-        return variable
-    return sample(variable, lookups, marks.flag_kind(dataset, name))
+def _sampled(dataset: xr.Dataset, lookups: dict[Hashable, Lookup], left_out: set[str]) -> dict[Hashable, xr.Variable]:
+    kept = {name: variable for name, variable in dataset.variables.items() if name not in left_out}
+    along = {
+        name: Sampled(variable, Blend(variable, marks.flag_kind(dataset, name)))
+        for name, variable in kept.items()
+        if not lookups.keys().isdisjoint(variable.dims)
+    }
+    return kept | sample(along, lookups)
 
 
 def _spent_marks(asked: Request) -> list[str]:

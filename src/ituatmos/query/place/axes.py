@@ -101,7 +101,7 @@ class Axis:
         if not between.any():
             return Bracket(self._order.take(cell)[None])
         if self._cubic:
-            around = cell + bicubic.OFFSETS * between
+            around = cell + np.where(between, bicubic.OFFSETS, 0)
             if self._period:
                 around %= self._order.size - 1
             return Bracket(self._order.take(around), bicubic.weights(share))

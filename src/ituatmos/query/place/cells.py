@@ -10,7 +10,8 @@ import xarray as xr
 
 from ituatmos.core.types import Floats, Indices
 from ituatmos.engine.slabs import CACHE_BLOCK, blocks
-from ituatmos.query.place.sampling import Lookup, by_position, combinations, narrowed
+from ituatmos.query.place.blending import combinations
+from ituatmos.query.place.sampling import Lookup, by_position, narrowed
 
 _POINT = "_point"
 

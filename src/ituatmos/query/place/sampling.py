@@ -1,26 +1,26 @@
-"""Multilinear interpolation of one variable, reading only the parts that the points need."""
+"""Variables at points, reading only the parts that the points need."""
 
 import functools
+import itertools
 import math
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import xarray as xr
-from numpy.lib.stride_tricks import as_strided
 
 from ituatmos.core.checks import as_floats
-from ituatmos.core.schema import Origin, Quality
 from ituatmos.core.types import Indices
-from ituatmos.engine.slabs import CACHE_BLOCK, blocks
+from ituatmos.engine import stored
+from ituatmos.engine.slabs import CACHE_BLOCK, blocks, slabs
 from ituatmos.engine.threads import in_threads, usable_cores
 from ituatmos.query.place.axes import Axis, Bracket
+from ituatmos.query.place.blending import Blend
 
 _SMALL_TABLE_BYTES = 2**25
 _SMALL_MAP_BYTES = 2**27
 """Where a point is one number, many points cost less to look up in the whole map than to sort into bands."""
 _ROWS_PER_BAND = 16
-_GATHERED_PER_BLOCK = 2**17
 
 Brackets: TypeAlias = Mapping[Hashable, Bracket]
 
@@ -34,178 +34,13 @@ class Lookup(NamedTuple):
     """Where the request was NaN. `values` holds some valid stand-in there."""
 
 
+class Sampled(NamedTuple):
+    variable: xr.Variable
+    blend: Blend
+
+
 def by_position(positions: Any) -> Bracket:
     return Bracket(positions[None])
-
-
-def sample(variable: xr.Variable, lookups: Mapping[Hashable, Lookup], flags: str | None = None) -> xr.Variable:
-    """The variable at the points, with the requests' dimensions first. `flags` is from `marks.flag_kind`."""
-    asked = {dim: lookups[dim] for dim in variable.dims if dim in lookups}
-    sizes = {dim: size for lookup in asked.values() for dim, size in lookup.values.sizes.items()}
-    for dim in variable.dims:
-        if dim in sizes and dim not in asked:  # A request that runs along the data pairs with it.
-            asked[dim] = Lookup(xr.Variable((dim,), np.arange(sizes[dim])), by_position)
-    flat = {
-        dim: lookup.values.set_dims(sizes).values.ravel() if lookup.values.ndim else lookup.values.values[None]
-        for dim, lookup in asked.items()
-    }
-    rest = {dim: size for dim, size in variable.sizes.items() if dim not in asked}
-    count = math.prod(sizes.values())
-    blend, eager = Blend(variable, flags), variable.chunks is None
-
-    fixed = {dim: asked[dim].locate(values) for dim, values in flat.items() if values.size == 1}
-    one_node = count == 1 and all(len(bracket.nodes) == 1 for bracket in fixed.values())
-
-    def brackets(points: Any) -> list[Bracket]:
-        return [fixed.get(dim) or asked[dim].locate(values[points]) for dim, values in flat.items()]
-
-    if count == 0:
-        values = np.empty(0, blend.dtype)
-    elif not eager and one_node and variable.dtype.kind != "U":  # dask would cut a string's type to its length.
-        values = variable.isel({dim: bracket.nodes.item() for dim, bracket in fixed.items()}).data.astype(blend.dtype)
-    elif eager and count > CACHE_BLOCK and variable.nbytes <= (_SMALL_TABLE_BYTES if rest else _SMALL_MAP_BYTES):
-        values = blend.table(np.ascontiguousarray(_leading(variable, asked)), brackets, count)
-    else:
-        by_bands = _by_bands if eager else _by_lazy_bands
-        values = by_bands(variable, dict(zip(asked, brackets(slice(None)), strict=True)), count, blend)
-    result = xr.Variable((*sizes, *rest), values.reshape((*sizes.values(), *rest.values())), variable.attrs)
-    for lookup in asked.values():
-        if lookup.unknown is not None:
-            result = result.where(~lookup.unknown, blend.missing).astype(blend.dtype)
-    return result
-
-
-def _leading(variable: xr.Variable, dims: Mapping[Hashable, Any]) -> Any:
-    # Transposing after the load: on a lazy variable, xarray would index it element by element.
-    return np.moveaxis(variable.values, [variable.dims.index(dim) for dim in dims], range(len(dims)))
-
-
-def _bands(brackets: Brackets, count: int) -> list[Indices]:
-    """The points in groups of neighbouring rows, sorted so that neighbours find their corners in the cache."""
-    rows, *others = [bracket.nodes[0] for bracket in brackets.values() if bracket.nodes.shape[1] > 1] or [None]
-    if rows is None:
-        return [np.arange(count)]
-    band, row = np.divmod(rows, _ROWS_PER_BAND)
-    across = others[0] if others else 0 * rows
-    order = np.argsort((band * (across.max() + 1) + across) * _ROWS_PER_BAND + row)
-    return np.split(order, np.flatnonzero(np.diff(band[order])) + 1)
-
-
-def narrowed(bracket: Bracket) -> tuple[Any, Bracket]:
-    """An indexer for the nodes in use, and the bracket counted within them."""
-    used = np.flatnonzero(np.bincount(bracket.nodes.ravel() if bracket.nodes.size else [0]))
-    if used[-1] - used[0] < 1.5 * used.size:
-        return slice(used[0], used[-1] + 1), bracket._replace(nodes=bracket.nodes - used[0])
-    return used, bracket._replace(nodes=np.searchsorted(used, bracket.nodes))
-
-
-def _box(variable: xr.Variable, brackets: Brackets, points: Indices) -> tuple[xr.Variable, list[Bracket]]:
-    """The part of the variable that some points touch, still unread, and their brackets within it."""
-    indexers, local = zip(*(narrowed(bracket.of(points)) for bracket in brackets.values()), strict=True)
-    return variable.isel(dict(zip(brackets, indexers, strict=True))), list(local)
-
-
-def _by_bands(variable: xr.Variable, brackets: Brackets, count: int, blend: "Blend") -> Any:
-    rest = [size for dim, size in variable.sizes.items() if dim not in brackets]
-    values = np.empty((count, *rest), blend.dtype)
-
-    def fill(points: Indices) -> None:
-        box, local = _box(variable, brackets, points)
-        values[points] = blend.box(_leading(box, brackets), local, points.size)
-
-    # Reading a band takes as long as blending one, so two threads hide the one behind the other.
-    in_threads(fill, _bands(brackets, count), min(2, usable_cores()) if count > CACHE_BLOCK else 1)
-    return values
-
-
-def _by_lazy_bands(variable: xr.Variable, brackets: Brackets, count: int, blend: "Blend") -> Any:
-    bands, parts = _bands(brackets, count), []
-    for points in bands:
-        box, local = _box(variable, brackets, points)
-        part = xr.apply_ufunc(
-            functools.partial(blend.trailing_box, brackets=local, count=points.size),
-            box.chunk(dict.fromkeys(brackets, -1)),
-            input_core_dims=[list(brackets)],
-            output_core_dims=[["_point"]],
-            dask="parallelized",
-            output_dtypes=[blend.dtype],
-            dask_gufunc_kwargs={"output_sizes": {"_point": points.size}},
-        )
-        parts.append(part)
-    joined = np.concatenate([part.transpose("_point", ...).data for part in parts])
-    return joined[np.argsort(np.concatenate(bands))]
-
-
-class Blend:
-    """How the corners around a point become one value: numbers by weight, flags by the worst of them."""
-
-    def __init__(self, variable: xr.Variable, flags: str | None) -> None:
-        self.missing: Any = np.nan
-        self._merge: np.ufunc | None = None
-        if flags == "bits":
-            self._merge, self.missing = np.bitwise_or, int(Quality.NOT_RECORDED)
-        elif flags == "ranks":
-            self._merge, self.missing = np.maximum, int(Origin.MISSING)
-        self._is_label = variable.dtype.kind not in "fiub"
-        if self._is_label:
-            self.missing = np.array("NaT", variable.dtype) if variable.dtype.kind in "Mm" else ""
-        self.dtype = variable.dtype if self._is_label or self._merge else np.dtype(np.float64)
-
-    def trailing_box(self, table: Any, brackets: list[Bracket], count: int) -> Any:
-        leading = np.moveaxis(table, range(-len(brackets), 0), range(len(brackets)))
-        return np.moveaxis(self.box(leading, brackets, count), 0, -1)
-
-    def box(self, table: Any, brackets: list[Bracket], count: int) -> Any:
-        return self.table(table, lambda points: [bracket.of(points) for bracket in brackets], count)
-
-    def table(self, table: Any, brackets: Callable[[slice], list[Bracket]], count: int) -> Any:
-        rows = _Rows(table, depth=len(brackets(slice(0, 1))))
-        values = np.empty((count, *rows.shape), self.dtype)
-        for points in blocks(count, _GATHERED_PER_BLOCK // (8 * max(math.prod(rows.shape), 1))):
-            around = brackets(points)
-            values[points] = self._combine(rows.corners(around), around)
-        return values
-
-    def _combine(self, corners: Any, brackets: list[Bracket]) -> Any:
-        if self._is_label or len(corners) == 1:
-            return corners[0]
-        if self._merge:
-            return self._merge.reduce(np.nan_to_num(corners, nan=self.missing).astype(np.int8), axis=0)
-        weights = (bracket.weights for bracket in brackets if bracket.weights is not None)
-        return np.einsum("kn,kn...->n...", combinations(np.multiply, weights), corners)
-
-
-class _Rows:
-    """A table whose leading axes are addressed by one offset, whatever its order in memory.
-
-    NumPy picks rows by one index about twice as fast as by several, and a transposed table needs no copy.
-    """
-
-    def __init__(self, table: Any, depth: int) -> None:
-        if table.dtype.kind != "f" or any(stride < 0 or stride % table.itemsize for stride in table.strides[:depth]):
-            table = np.ascontiguousarray(table)
-        self.shape = table.shape[depth:]
-        self._steps = [stride // table.itemsize for stride in table.strides[:depth]]
-        if table.flags.c_contiguous:
-            self._steps = [math.prod(table.shape[axis + 1 : depth]) for axis in range(depth)]
-            self._rows = table.reshape(math.prod(table.shape[:depth]), *self.shape)
-        else:
-            reach = 1 + sum((size - 1) * step for size, step in zip(table.shape, self._steps, strict=False))
-            self._rows = as_strided(table, (reach, *self.shape), (table.itemsize, *table.strides[depth:]))
-
-    def corners(self, brackets: list[Bracket]) -> Any:
-        """The rows at every corner around each point, as (corner, point, ...)."""
-        offsets = combinations(
-            np.add, (bracket.nodes * step for bracket, step in zip(brackets, self._steps, strict=True))
-        )
-        return self._rows.take(offsets, axis=0, mode="clip") if self._rows.flags.c_contiguous else self._rows[offsets]
-
-
-def combinations(combine: np.ufunc, parts: Iterable[Any]) -> Any:
-    """Every combination of one row from each (row, point) array."""
-    return functools.reduce(
-        lambda a, b: combine(a[:, None], b).reshape(len(a) * len(b), max(a.shape[1], b.shape[1])), parts
-    )
 
 
 def where_nan(values: xr.Variable) -> xr.Variable | None:
@@ -219,3 +54,173 @@ def lookup_on(axis: Axis, values: xr.Variable) -> Lookup:
         values = xr.Variable(values.dims, np.where(unknown.values, axis.some_node, values.values))
     axis.check(as_floats(values.values, axis.name).ravel())
     return Lookup(values, axis.locate, unknown)
+
+
+class _Points:
+    """The points in one row, for all the variables that have the same dimensions."""
+
+    def __init__(self, dims: Mapping[Hashable, int], lookups: Mapping[Hashable, Lookup]) -> None:
+        self.asked = {dim: lookups[dim] for dim in dims if dim in lookups}
+        self.sizes = {dim: size for lookup in self.asked.values() for dim, size in lookup.values.sizes.items()}
+        for dim in dims:
+            if dim in self.sizes and dim not in self.asked:  # A request that runs along the data pairs with it.
+                self.asked[dim] = Lookup(xr.Variable((dim,), np.arange(self.sizes[dim])), by_position)
+        self.rest = {dim: size for dim, size in dims.items() if dim not in self.asked}
+        self.count = math.prod(self.sizes.values())
+        self._flat = {
+            dim: lookup.values.set_dims(self.sizes).values.ravel() if lookup.values.ndim else lookup.values.values[None]
+            for dim, lookup in self.asked.items()
+        }
+        self._fixed = {dim: self.asked[dim].locate(values) for dim, values in self._flat.items() if values.size == 1}
+
+    def brackets_of(self, points: slice) -> list[Bracket]:
+        return [self._fixed.get(dim) or self.asked[dim].locate(values[points]) for dim, values in self._flat.items()]
+
+    @functools.cached_property
+    def brackets(self) -> Brackets:
+        return dict(zip(self.asked, self.brackets_of(slice(None)), strict=True))
+
+    @functools.cached_property
+    def bands(self) -> list[Indices]:
+        """The points in groups of neighbouring rows, sorted so that neighbours find their corners in the cache."""
+        varying = [bracket.nodes[0] for bracket in self.brackets.values() if bracket.nodes.shape[1] > 1]
+        if not varying:
+            return [np.arange(self.count)]
+        band, row = np.divmod(varying[0], _ROWS_PER_BAND)
+        across = varying[1] if len(varying) > 1 else np.zeros_like(row)
+        order = np.argsort((band * (across.max() + 1) + across) * _ROWS_PER_BAND + row)
+        return np.split(order, np.flatnonzero(np.diff(band[order])) + 1)
+
+    def box(self, points: Indices) -> tuple[dict[Hashable, Any], list[Bracket]]:
+        """Indexers for the nodes that some points touch, and the points' brackets within those."""
+        indexers, local = zip(*(narrowed(bracket.of(points)) for bracket in self.brackets.values()), strict=True)
+        return dict(zip(self.asked, indexers, strict=True)), list(local)
+
+    def leading(self, dims: tuple[Hashable, ...], values: Any) -> Any:
+        # Transposing after the load: on a lazy variable, xarray would index it element by element.
+        return values.transpose([dims.index(dim) for dim in (*self.asked, *self.rest)])
+
+    def labelled(self, values: Any, of: Sampled) -> xr.Variable:
+        sizes = self.sizes | self.rest
+        result = xr.Variable(tuple(sizes), values.reshape(tuple(sizes.values())), of.variable.attrs)
+        for lookup in self.asked.values():
+            if lookup.unknown is not None:
+                result = result.where(~lookup.unknown, of.blend.missing).astype(of.blend.dtype)
+        return result
+
+
+def sample(variables: Mapping[Hashable, Sampled], lookups: Mapping[Hashable, Lookup]) -> dict[Hashable, xr.Variable]:
+    """The variables at the points, with the requests' dimensions first."""
+    found = {}
+    for dims in dict.fromkeys(each.variable.dims for each in variables.values()):
+        alike = {name: each for name, each in variables.items() if each.variable.dims == dims}
+        points = _Points(next(iter(alike.values())).variable.sizes, lookups)
+        in_files = {name: each for name, each in alike.items() if _is_read_by_tiles(each.variable, points)}
+        values = _by_tiles(in_files, points) if in_files else {}
+        for name, each in alike.items():
+            found[name] = points.labelled(values[name] if name in values else _alone(each, points), each)
+    return found
+
+
+def _is_read_whole(variable: xr.Variable, points: _Points) -> bool:
+    return points.count > CACHE_BLOCK and variable.nbytes <= (_SMALL_TABLE_BYTES if points.rest else _SMALL_MAP_BYTES)
+
+
+def _is_read_by_tiles(variable: xr.Variable, points: _Points) -> bool:
+    return points.count > 0 and stored.chunks_of(variable) is not None and not _is_read_whole(variable, points)
+
+
+def _alone(sampled: Sampled, points: _Points) -> Any:
+    variable, blend = sampled
+    if points.count == 0:
+        return np.empty(0, blend.dtype)
+    if variable.chunks is not None:
+        return _on_dask(variable, points, blend)
+    if _is_read_whole(variable, points):
+        table = np.ascontiguousarray(points.leading(variable.dims, variable.values))
+    elif points.count <= CACHE_BLOCK and stored.is_in_memory(variable):
+        table = points.leading(variable.dims, variable.values)
+    else:
+        return _by_bands(variable, points, blend)
+    return blend.table(table, points.brackets_of, len(points.asked), points.count)
+
+
+def narrowed(bracket: Bracket) -> tuple[Any, Bracket]:
+    """An indexer for the nodes in use, and the bracket counted within them."""
+    used = np.flatnonzero(np.bincount(bracket.nodes.ravel() if bracket.nodes.size else [0]))
+    if used[-1] - used[0] < 1.5 * used.size:
+        return slice(used[0], used[-1] + 1), Bracket(bracket.nodes - used[0], bracket.weights)
+    return used, Bracket(np.searchsorted(used, bracket.nodes), bracket.weights)
+
+
+def _by_bands(variable: xr.Variable, points: _Points, blend: Blend) -> Any:
+    """For files from which any row can be read by itself, and for tables too large for the processor's cache."""
+    values = np.empty((points.count, *points.rest.values()), blend.dtype)
+
+    def fill(band: Indices) -> None:
+        indexers, local = points.box(band)
+        values[band] = blend.box(points.leading(variable.dims, variable.isel(indexers).values), local, band.size)
+
+    # Reading a band takes as long as blending one, so two threads hide the one behind the other.
+    in_threads(fill, points.bands, min(2, usable_cores()) if points.count > CACHE_BLOCK else 1)
+    return values
+
+
+def _by_tiles(variables: Mapping[Hashable, Sampled], points: _Points) -> dict[Hashable, Any]:
+    """For files in chunks. All variables take each tile in turn, since they may be computed from the same field."""
+    values: dict[Hashable, Any] = {
+        name: np.empty((points.count, *points.rest.values()), each.blend.dtype) for name, each in variables.items()
+    }
+    steps = _tile_shape(next(iter(variables.values())).variable, points)
+    cuts = [list(blocks(size, steps.get(dim, size))) for dim, size in points.rest.items()]
+    for group in _by_tile(points, steps):
+        indexers, local = points.box(group)
+        for part in itertools.product(*cuts):
+            wanted = indexers | dict(zip(points.rest, part, strict=True))
+            for name, (variable, blend) in variables.items():
+                table = points.leading(variable.dims, stored.read(variable, wanted))
+                values[name][(group, *part)] = blend.box(table, local, group.size)
+    return values
+
+
+def _tile_shape(variable: xr.Variable, points: _Points) -> dict[Hashable, int]:
+    """Whole chunks along the dimensions that must be cut for the nodes in use to fit into one read.
+
+    Those that were not asked about are cut first: along the others, a point may need a node of the next tile.
+    """
+    chunks = stored.chunks_of(variable) or {}
+    used = points.rest | {dim: np.unique(bracket.nodes).size for dim, bracket in points.brackets.items()}
+    first = next(slabs(list(used.values()), stored.READ_LIMIT, [max(chunks[dim], 1) for dim in used]), ())
+    return {dim: cut.stop for (dim, size), cut in zip(used.items(), first, strict=False) if cut.stop < size}
+
+
+def _by_tile(points: _Points, steps: Mapping[Hashable, int]) -> list[Indices]:
+    tile = np.zeros(points.count, np.intp)
+    for dim, bracket in points.brackets.items():
+        if dim in steps:
+            along = bracket.nodes[0] // steps[dim]
+            tile = tile * (along.max() + 1) + along
+    order = np.argsort(tile, kind="stable")
+    return np.split(order, np.flatnonzero(np.diff(tile[order])) + 1)
+
+
+def _on_dask(variable: xr.Variable, points: _Points, blend: Blend) -> Any:
+    one_node = points.count == 1 and all(len(bracket.nodes) == 1 for bracket in points.brackets.values())
+    if one_node and variable.dtype.kind != "U":  # dask would cut a string's type to its length.
+        node = variable.isel({dim: bracket.nodes.item() for dim, bracket in points.brackets.items()})
+        return node.data.astype(blend.dtype)
+    parts = []
+    for band in points.bands:
+        indexers, local = points.box(band)
+        part = xr.apply_ufunc(
+            functools.partial(blend.trailing_box, brackets=local, count=band.size),
+            variable.isel(indexers).chunk(dict.fromkeys(points.asked, -1)),
+            input_core_dims=[list(points.asked)],
+            output_core_dims=[["_point"]],
+            dask="parallelized",
+            output_dtypes=[blend.dtype],
+            dask_gufunc_kwargs={"output_sizes": {"_point": band.size}},
+        )
+        parts.append(part)
+    joined = np.concatenate([part.transpose("_point", ...).data for part in parts])
+    return joined[np.argsort(np.concatenate(points.bands))]

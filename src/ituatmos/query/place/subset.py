@@ -7,6 +7,7 @@ import xarray as xr
 
 from ituatmos.core import marks
 from ituatmos.core.checks import as_floats, latitudes
+from ituatmos.engine.stored import as_slice
 from ituatmos.query.place.stations import inside_box, is_network, positions_of
 
 
@@ -79,12 +80,7 @@ def _grid_in_box(dataset: xr.Dataset, south: float, north: float, span: Any) -> 
     if not (rows.size and columns.size):
         raise _empty(dataset, "grid point")
     attrs = dataset["lon"].attrs
-    return dataset.isel(lat=_as_slice(rows), lon=_as_slice(columns)).assign_coords(lon=("lon", lons, attrs))
-
-
-def _as_slice(positions: Any) -> Any:
-    """NetCDF reads a slice far faster than the same positions in a list."""
-    return slice(positions[0], positions[-1] + 1) if (np.diff(positions) == 1).all() else positions
+    return dataset.isel(lat=as_slice(rows), lon=as_slice(columns)).assign_coords(lon=("lon", lons, attrs))
 
 
 def _pick(dataset: xr.Dataset, name: str, values: Any) -> xr.Dataset:
@@ -94,4 +90,4 @@ def _pick(dataset: xr.Dataset, name: str, values: Any) -> xr.Dataset:
     if not values.size or not np.isin(values, have).all():
         covered = ", ".join(f"{value:g}" for value in have)
         raise ValueError(f"{name} {np.setdiff1d(values, have).tolist()} is not in this dataset, which has {covered}")
-    return dataset.isel({name: _as_slice(np.flatnonzero(np.isin(have, values)))})
+    return dataset.isel({name: as_slice(np.flatnonzero(np.isin(have, values)))})
