@@ -5,22 +5,68 @@ from __future__ import annotations
 import xarray as xr
 
 from ituatmos.api.ground import ground_of, is_ground
-from ituatmos.atmospheres.pressure_levels import in_our_model
+from ituatmos.atmospheres.pressure_levels import ModelPhase, grid_of, in_our_model
 from ituatmos.core import marks, schema, units
-from ituatmos.core.checks import as_floats, kilometres
+from ituatmos.core.checks import as_floats, check_choice, kilometres
 from ituatmos.core.types import Height
 
 
-def from_pressure_levels(fields: xr.Dataset, *, surface_altitude: Height | None = "ground") -> xr.Dataset:
-    """ERA5, GFS, MERRA-2 or any CF Dataset on pressure levels, as profiles that every query takes. It stays lazy.
+def from_pressure_levels(
+    fields: xr.Dataset, *, surface_altitude: Height | None = "ground", phase: ModelPhase = "mixed"
+) -> xr.Dataset:
+    """A weather model's fields on pressure levels, as profiles that every query takes.
 
-    It needs temperature, geopotential or its height, and specific or relative humidity. Paths start no lower than
-    `surface_altitude`: by default the ground of P.1511, or else km as one number or a DataArray on the fields' grid.
-    With None, they start at the lowest level, even where that lies under the ground.
+    The result is lazy. Only a few columns are read at once, to check that the fields are in the units they state.
+
+    Parameters
+    ----------
+    fields : xarray.Dataset
+        ERA5, IFS, GFS, HRRR, MERRA-2, JRA-3Q, CMIP or any CF Dataset on pressure levels. It needs temperature,
+        geopotential or its height, and specific or relative humidity, of which the specific is preferred.
+    surface_altitude : "ground", float, xarray.DataArray or None, default "ground"
+        The height under which no path starts: the ground of P.1511, or km above sea level from -0.5 to 9, as one
+        number or on the grid of the fields. Levels that the model masks under its own ground are filled, so that a
+        valley has its air. With None they stay masked, and paths start at the lowest level that has data, even
+        where that lies under the ground.
+    phase : {"mixed", "water", "ice"}, default "mixed"
+        What the relative humidity is relative to. "mixed" passes from water at 0 °C to ice at -23 °C, as in the
+        models of ECMWF and, nearly, in GFS. It has no effect where specific humidity is used.
+
+    Returns
+    -------
+    xarray.Dataset
+        `pressure` (hPa), `temperature` (K), `vapour_density` (g/m³) and geometric `altitude` (km), along `level`
+        from the lowest upward, with `lat`, `lon`, `time` and `month`. `time` is when a field is valid. Where
+        forecast runs overlap, the shortest step is taken.
+
+    Raises
+    ------
+    ValueError
+        If temperature or geopotential is missing, if the levels are a model's own, or if values contradict their
+        units.
+
+    Examples
+    --------
+    >>> fields = xr.Dataset(
+    ...     {
+    ...         "t": ("level", [288.0, 279.0, 252.0], {"units": "K"}),
+    ...         "gh": ("level", [110.0, 1460.0, 5570.0], {"units": "gpm"}),
+    ...         "r": ("level", [70.0, 60.0, 40.0], {"units": "%"}),
+    ...     },
+    ...     coords={"level": ("level", [1000, 850, 500], {"units": "hPa"})},
+    ... )
+    >>> air = ia.from_pressure_levels(fields, surface_altitude=0.11)
+    >>> air.vapour_density.values.round(2).tolist()
+    [8.93, 4.33, 0.32]
+
+    >>> era5 = ia.from_pressure_levels(xr.open_dataset("era5.nc"))  # doctest: +SKIP
+    >>> ia.slant_path(era5.itu.at(49.9, 0.1), 30, 35).attenuation  # doctest: +SKIP
     """
     if not isinstance(fields, xr.Dataset):
         raise ValueError("fields must be a Dataset: open the file with xarray.open_dataset first")
-    air = marks.secured(in_our_model(fields))
+    check_choice("phase", phase, ModelPhase)
+    grid = grid_of(fields)
+    air = marks.secured(in_our_model(fields, grid, phase, fill_underground=surface_altitude is not None))
     if surface_altitude is None:
         return air
     if is_ground(surface_altitude):
@@ -31,10 +77,7 @@ def from_pressure_levels(fields: xr.Dataset, *, surface_altitude: Height | None 
     dims = []
     if isinstance(surface_altitude, xr.DataArray):
         xr.align(surface_altitude, fields, join="exact", copy=False)
-        dims = [
-            {"latitude": "lat", "longitude": "lon", "valid_time": "time"}.get(str(dim), dim)
-            for dim in surface_altitude.dims
-        ]
+        dims = [grid.names.get(dim, dim) for dim in surface_altitude.dims]
     if heights.ndim != len(dims) or not set(dims) <= set(air.dims):
         raise ValueError("surface_altitude must be one number, or a DataArray on the grid of the fields")
     heights = kilometres(heights, -0.5, 9, "surface_altitude")

@@ -1,13 +1,18 @@
-"""A variable computed from others, without reading them before its values are asked for."""
+"""Variables computed from others, without reading those before their values are asked for. dask's stay dask's."""
 
-from collections.abc import Callable
-from typing import Any
+import functools
+from collections.abc import Callable, Hashable, Mapping
+from typing import Any, TypeAlias
 
 import numpy as np
 import xarray as xr
 from xarray.backends import BackendArray
 
-from ituatmos.engine import xarray_internals
+from ituatmos.core.types import Indices
+from ituatmos.engine import stored, xarray_internals
+
+_Box: TypeAlias = Mapping[Hashable, slice | Indices]
+"""What is wanted along each dimension."""
 
 
 def lazily(formula: Callable[..., Any], *inputs: xr.Variable) -> xr.Variable:
@@ -15,13 +20,83 @@ def lazily(formula: Callable[..., Any], *inputs: xr.Variable) -> xr.Variable:
     if any(variable.chunks is not None for variable in inputs):
         as_floats = (variable.astype(np.float64) for variable in inputs)
         return xr.apply_ufunc(formula, *as_floats, dask="parallelized", output_dtypes=[np.float64], keep_attrs=False)
-    return xr.Variable(inputs[0].dims, xarray_internals.LazilyIndexedArray(_Computed(formula, inputs)))
+    return _variable(functools.partial(_computed, formula, inputs), inputs[0].sizes, _chunks(*inputs))
 
 
-class _Computed(BackendArray):
-    def __init__(self, formula: Callable[..., Any], inputs: tuple[xr.Variable, ...]) -> None:
-        self._formula, self._inputs = formula, inputs
-        self.shape, self.dtype = inputs[0].shape, np.dtype(np.float64)
+def gaps_filled(formula: Callable[..., Any], *inputs: xr.Variable, along: Hashable) -> xr.Variable:
+    """The first input, with NaN replaced by a formula that gets the whole of the dimension `along`, as its last."""
+    if any(variable.chunks is not None for variable in inputs):
+        filled = xr.apply_ufunc(
+            formula,
+            *(_in_one_chunk(variable, along) for variable in inputs),
+            input_core_dims=[[along]] * len(inputs),
+            output_core_dims=[[along]],
+            dask="parallelized",
+            output_dtypes=[np.float64],
+        )
+        return filled.transpose(*inputs[0].dims)
+    chunks = _chunks(*inputs)
+    if chunks is not None:
+        chunks[along] = inputs[0].sizes[along]
+    return _variable(functools.partial(_filled, formula, inputs, along), inputs[0].sizes, chunks)
+
+
+def picked(variable: xr.Variable, dim: Hashable, positions: Mapping[Hashable, Indices]) -> xr.Variable:
+    """Elements of one or more dimensions, at `positions` that pair along `dim`. It takes the place of the first."""
+    first, *others = (old for old in variable.dims if old in positions)
+    dims = [dim if old == first else old for old in variable.dims if old not in others]
+    if variable.chunks is not None and others:
+        return variable.isel({old: xr.Variable([dim], each) for old, each in positions.items()}).transpose(*dims)
+    if variable.chunks is not None:
+        return renamed(variable.isel({first: stored.as_slice(positions[first])}), {first: dim})
+    sizes = {new: positions[first].size if new == dim else variable.sizes[new] for new in dims}
+    chunks = _chunks(variable)
+    if chunks is not None:
+        chunks = {new: chunks[(first, *others)[-1] if new == dim else new] for new in dims}
+    return _variable(functools.partial(_picked, variable, dim, positions), sizes, chunks)
+
+
+def remembered(variable: xr.Variable) -> xr.Variable:
+    """For a field in a file that several variables need: the part that was read last is not read again."""
+    chunks = _chunks(variable)
+    return variable if chunks is None else _variable(_LastRead(variable), variable.sizes, chunks)
+
+
+def renamed(variable: xr.Variable, names: Mapping[Hashable, Hashable]) -> xr.Variable:
+    """With other names for its dimensions."""
+    chunks, result = _chunks(variable), variable.to_base_variable()
+    result.dims, result.encoding = tuple(names.get(dim, dim) for dim in variable.dims), {}
+    if chunks is not None:
+        result.encoding[stored.CHUNKS] = {names.get(dim, dim): size for dim, size in chunks.items()}
+    return result
+
+
+def _in_one_chunk(variable: xr.Variable, dim: Hashable) -> xr.Variable:
+    if len(variable.chunksizes.get(dim, ())) < 2:
+        return variable
+    largest = {other: max(sizes) for other, sizes in variable.chunksizes.items()} | {dim: variable.sizes[dim]}
+    if np.prod(list(largest.values())) <= stored.READ_LIMIT:
+        return variable.chunk({dim: -1})
+    return variable.chunk(dict.fromkeys(variable.dims, "auto") | {dim: -1})
+
+
+def _chunks(*inputs: xr.Variable) -> dict[Hashable, int] | None:
+    """The largest of the inputs' chunks in their files, along the first input's dimensions."""
+    known = [chunks for variable in inputs if (chunks := stored.chunks_of(variable)) is not None]
+    return {dim: max(chunks.get(dim, 1) for chunks in known) for dim in inputs[0].dims} if known else None
+
+
+def _variable(
+    read: Callable[[_Box], Any], sizes: Mapping[Hashable, int], chunks: dict[Hashable, int] | None
+) -> xr.Variable:
+    array = xarray_internals.LazilyIndexedArray(_OnDemand(read, dict(sizes)))
+    return xr.Variable(tuple(sizes), array, encoding={} if chunks is None else {stored.CHUNKS: chunks})
+
+
+class _OnDemand(BackendArray):
+    def __init__(self, read: Callable[[_Box], Any], sizes: dict[Hashable, int]) -> None:
+        self._read, self._dims = read, tuple(sizes)
+        self.shape, self.dtype = tuple(sizes.values()), np.dtype(np.float64)
 
     def __getitem__(self, key: xarray_internals.ExplicitIndexer) -> Any:
         return xarray_internals.explicit_indexing_adapter(
@@ -29,6 +104,70 @@ class _Computed(BackendArray):
         )
 
     def _box(self, key: tuple[Any, ...]) -> Any:
-        wanted = dict(zip(self._inputs[0].dims, key, strict=True))
-        parts = [variable.isel(wanted, missing_dims="ignore").compute().astype(np.float64) for variable in self._inputs]
-        return np.asarray(self._formula(*(part.set_dims(parts[0].sizes).values for part in parts)))
+        box = {dim: np.array([part]) if np.isscalar(part) else part for dim, part in zip(self._dims, key, strict=True)}
+        values = np.asarray(self._read(box), dtype=np.float64)
+        return values.squeeze(tuple(axis for axis, part in enumerate(key) if np.isscalar(part)))
+
+
+def _parts(inputs: tuple[xr.Variable, ...], box: _Box) -> list[Any]:
+    """As floats, each broadcast to the first."""
+    parts = [
+        xr.Variable(each.dims, stored.read(each, {dim: box[dim] for dim in each.dims}).astype(np.float64, copy=False))
+        for each in inputs
+    ]
+    return [part.set_dims(parts[0].sizes).values for part in parts]
+
+
+def _computed(formula: Callable[..., Any], inputs: tuple[xr.Variable, ...], box: _Box) -> Any:
+    return formula(*_parts(inputs, box))
+
+
+def _filled(formula: Callable[..., Any], inputs: tuple[xr.Variable, ...], along: Hashable, box: _Box) -> Any:
+    values = stored.read(inputs[0], box)
+    if not np.isnan(values).any():
+        return values
+    axis, everywhere = inputs[0].dims.index(along), np.arange(inputs[0].sizes[along])
+    whole = {**box, along: slice(None)}
+    if not np.array_equal(everywhere[box[along]], everywhere):
+        values = stored.read(inputs[0], whole)
+    sizes = dict(zip(inputs[0].dims, values.shape, strict=True))
+    others = (each.isel(whole, missing_dims="ignore").compute().set_dims(sizes).values for each in inputs[1:])
+    filled = formula(*(np.moveaxis(each, axis, -1) for each in (values, *others)))
+    return np.moveaxis(filled[..., box[along]], -1, axis)
+
+
+def _picked(variable: xr.Variable, dim: Hashable, positions: Mapping[Hashable, Indices], box: _Box) -> Any:
+    """One read for each element of the leading dimensions, such as a forecast's run with its steps."""
+    *leading, last = (old for old in variable.dims if old in positions)
+    wanted = {old: each[box[dim]] for old, each in positions.items()}
+    rest = {other: part for other, part in box.items() if other != dim}
+    if not leading:
+        return stored.read(variable, rest | wanted)
+    shape = {other: np.arange(variable.sizes[other])[part].size for other, part in rest.items()}
+    values = xr.Variable(tuple(box), np.empty([shape.get(each, wanted[last].size) for each in box]))
+    keys = np.stack([wanted[old] for old in leading], axis=1)
+    for key in np.unique(keys, axis=0):
+        places = np.flatnonzero((keys == key).all(axis=1))
+        one = {old: slice(position, position + 1) for old, position in zip(leading, key, strict=True)}
+        part = xr.Variable(variable.dims, stored.read(variable, rest | one | {last: wanted[last][places]}))
+        values[{dim: places}] = renamed(part.squeeze(leading), {last: dim})
+    return values.values
+
+
+class _LastRead:
+    def __init__(self, variable: xr.Variable) -> None:
+        self._variable = variable
+        self._last: tuple[list[bytes], Any] | None = None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _LastRead, (self._variable,)
+
+    def __call__(self, box: _Box) -> Any:
+        key = [np.arange(size)[box[dim]].tobytes() for dim, size in self._variable.sizes.items()]
+        last = self._last  # Another thread may replace it.
+        if last is None or last[0] != key:
+            last = (key, stored.read(self._variable, box))
+            if last[1].size > 4 * stored.READ_LIMIT:
+                return last[1]
+            self._last = last
+        return last[1].copy()

@@ -1,5 +1,8 @@
 """Users' scalars, lists and DataArrays, as labelled arrays."""
 
+import calendar
+import datetime
+import re
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -12,6 +15,9 @@ from ituatmos.core import schema
 from ituatmos.core.checks import as_floats, kilometres, within
 from ituatmos.core.types import Floats, Numbers
 from ituatmos.core.units import doubt_units
+
+_DATE_FIELDS = ("year", "month", "day", "hour", "minute", "second", "microsecond")
+_PLAIN_TIME = re.compile(r"(\d{4})-(0[1-9]|1[0-2])-(0[1-9]|[12]\d|3[01])(?:[T ](\d\d)(?::(\d\d)(?::(\d\d))?)?Z?)?")
 
 
 def labelled(name: str, given: Any, values: Any, dim: str) -> xr.Variable:
@@ -76,21 +82,72 @@ def utc_times(given: Any) -> Any:
     try:
         if values.dtype.kind not in "MOU":
             raise TypeError
+        if is_cftime(values):
+            dates = [None if pd.isna(time) else datetime.datetime(**date_fields(time)) for time in values.flat]
+            return np.array(dates, dtype="datetime64[us]").reshape(values.shape)
         times = pd.to_datetime(values.ravel(), utc=True, format="ISO8601").tz_localize(None)
     except (TypeError, ValueError):
         raise ValueError(f"time must be datetimes, or text like '2024-07-15T12:00'; got {given!r:.60}") from None
     return times.to_numpy("datetime64[us]").reshape(values.shape)
 
 
+def times_of_any_calendar(given: Any) -> Any:
+    """As `utc_times`, but cftime's dates stay, and so does text that may be a date of a model, like 30 February."""
+    values = np.asarray(given)
+    if is_cftime(values):
+        return values
+    try:
+        return utc_times(given)
+    except ValueError:
+        if values.dtype.kind in "OU" and all(_PLAIN_TIME.fullmatch(str(text)) for text in values.flat):
+            return values.astype(str)
+        raise
+
+
+def is_cftime(values: Any) -> bool:
+    """Whether an array holds the dates of cftime, which xarray uses for the calendars of climate models."""
+    return values.dtype.kind == "O" and any(hasattr(time, "calendar") for time in values.flat)
+
+
+def date_fields(time: Any) -> dict[str, Any]:
+    """From the year to the microsecond, of a date in any calendar, or of its text."""
+    if isinstance(time, str) and (match := _PLAIN_TIME.fullmatch(time)):
+        return dict(zip(_DATE_FIELDS, (*map(int, match.groups("0")), 0), strict=True))
+    return {name: getattr(time, name) for name in _DATE_FIELDS}
+
+
+def month_of(times: Any) -> Floats:
+    """The calendar month, and NaN where there is no time."""
+    if times.dtype.kind == "O":
+        return np.reshape([np.nan if pd.isna(time) else float(time.month) for time in times.flat], times.shape)
+    return np.where(np.isnat(times), np.nan, times.astype("datetime64[M]").astype(np.int64) % 12 + 1)
+
+
+def _on_the_usual_calendar(times: Any) -> Any:
+    """cftime's dates in one year of ours, at the same hour. A day that the month lacks there becomes its last."""
+
+    def moved(time: Any) -> datetime.datetime:
+        year = 2000 if time.month == 2 and time.daysinmonth > 28 else 2001
+        day = min(time.day, calendar.monthrange(year, time.month)[1])
+        fields = date_fields(time)
+        fields.update(year=year, day=day)
+        return datetime.datetime(**fields)
+
+    dates = [None if pd.isna(time) else moved(time) for time in times.flat]
+    return np.array(dates, dtype="datetime64[us]").reshape(times.shape)
+
+
 def month_and_hour(times: Any) -> tuple[Any, Any, Any]:
     """The calendar month; the month as a real number that is whole at mid-month; and the hour."""
+    if is_cftime(times):
+        times = _on_the_usual_calendar(times)
     month = times.astype("datetime64[M]")
 
     def days_from_middle(shift: Any) -> Any:
         first, following = ((month + (shift + step) * np.timedelta64(1, "M")).astype(times.dtype) for step in (0, 1))
         return (times - (first + (following - first) / 2)) / np.timedelta64(1, "D")
 
-    number = np.where(np.isnat(times), np.nan, month.astype(np.int64) % 12 + 1)
+    number = month_of(times)
     past = days_from_middle(0)
     span = np.abs(past - days_from_middle(np.where(past < 0, -1, 1)))
     return number, number + past / span, (times - times.astype("datetime64[D]")) / np.timedelta64(1, "h")

@@ -97,4 +97,9 @@ def _pieces(positions: Indices, runs: list[slice], step: int, unit: int) -> list
 
 def as_slice(positions: Indices) -> Any:
     """A slice if the positions follow each other, since that is read far faster than the same in a list."""
-    return slice(positions[0], positions[-1] + 1) if (np.diff(positions) == 1).all() else positions
+    steps = np.diff(positions)
+    if (steps == 1).all():
+        return slice(positions[0], positions[-1] + 1)
+    if (steps == -1).all():
+        return slice(positions[0], positions[-1] - 1 if positions[-1] else None, -1)
+    return positions

@@ -1,4 +1,4 @@
-"""NetCDF files that this package wrote earlier."""
+"""A file that is given as a source: NetCDF that this package wrote earlier, or a weather model's."""
 
 import shutil
 import tempfile
@@ -9,6 +9,7 @@ import xarray as xr
 from ituatmos.catalog.search import process_scratch
 from ituatmos.core.errors import FormatError
 from ituatmos.core.schema import DEMOTED_COORDINATES, FORMAT_VERSION, FORMAT_VERSION_ATTRIBUTE, GRID_MAPPING
+from ituatmos.readers.grib import is_grib, read_grib
 
 
 def _open(path: Path) -> xr.Dataset:
@@ -23,6 +24,9 @@ def _open(path: Path) -> xr.Dataset:
 
 
 def read_netcdf(path: Path) -> xr.Dataset:
+    """A GRIB file is taken too, whatever its name."""
+    if is_grib(path):
+        return read_grib(path)
     try:
         dataset = _open(path)
     except OSError as error:

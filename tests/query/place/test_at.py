@@ -231,6 +231,17 @@ class TestStations:
         with pytest.raises(ValueError, match="the nearest, 03496, is 111 km away"):
             synthetic_network.itu.at(53.5, 1.5, max_distance=100)
 
+    def test_the_place_asked_for_is_kept_beside_the_stations(self, synthetic_network):
+        found = synthetic_network.itu.at([53.5, 52], 361.5, time="2024-02-15T12:00")
+        assert (found.lat.values.tolist(), found.lon.values.tolist()) == ([52.5, 52.5], [1.5, 1.5])
+        assert (found.site_lat.values.tolist(), found.site_lon, found.month) == ([53.5, 52], 361.5, 2)
+        assert "site_lat" not in synthetic_network.itu.at(station=3496).coords
+
+    def test_a_station_is_far_beyond_300_km(self, synthetic_network):
+        assert synthetic_network.itu.at(52.5 + 2.69, 1.5).distance == approx(299.1, abs=0.1)
+        with pytest.warns(ia.DataWarning, match="is 301 km away"):
+            synthetic_network.itu.at([52.5, np.nan, 52.5 + 2.71], 1.5)
+
     def test_a_box_of_stations_answers_only_inside_it(self, synthetic_network):
         part = synthetic_network.itu.subset(lat=(-60, 45), lon=(170, -60))
         assert part.station.values.tolist() == ["72001", "94002"]

@@ -1,21 +1,33 @@
 """`itu.at`: columns or map values at places and times."""
 
-from collections.abc import Hashable
-from typing import Any
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 import xarray as xr
 
 from ituatmos.core import arguments, marks, schema
+from ituatmos.core.errors import warn
 from ituatmos.core.types import Interpolation
-from ituatmos.query.place import scaling, stations
+from ituatmos.query.place import curvilinear, scaling, stations, times
 from ituatmos.query.place.absent_maps import require_maps
 from ituatmos.query.place.absent_times import report_absent_times
-from ituatmos.query.place.axes import Axis, axis_of, repeats_differ, with_axis
+from ituatmos.query.place.axes import axis_of, repeats_differ
 from ituatmos.query.place.blending import Blend
 from ituatmos.query.place.request import Request
-from ituatmos.query.place.sampling import Lookup, Sampled, by_position, lookup_on, sample, where_nan
+from ituatmos.query.place.sampling import Lookup, Sampled, by_position, check_size, lookup_on, sample, where_nan
 from ituatmos.standards import p453
+
+
+@dataclass
+class _Plan:
+    """A request on its way from values to look-ups."""
+
+    wanted: dict[str, xr.Variable]
+    """What has yet to be found on an axis of the same name."""
+    labels: dict[str, xr.Variable]
+    """The coordinates that the result gets."""
+    lookups: dict[Hashable, Lookup] = field(default_factory=dict)
 
 
 def at(dataset: xr.Dataset, asked: Request, *, refuse_absent: bool = False) -> xr.Dataset:
@@ -25,52 +37,127 @@ def at(dataset: xr.Dataset, asked: Request, *, refuse_absent: bool = False) -> x
         at_places = scaling.at_altitude(dataset, asked)
         rest = asked.without("lat", "lon", "altitude")
         return at(at_places, rest) if rest.values else at_places
-    labels, method = dict(asked.values), asked.method or ("bicubic" if marks.is_bicubic(dataset) else "linear")
-    wanted = dict(labels)
-    lookups: dict[Hashable, Lookup] = {}
-    if "time" in wanted and _has_real_time(dataset):
-        dataset, time = with_axis(dataset, "time"), wanted.pop("time")
-        lookups["time"] = _along_real_time(dataset.variables["time"].values, time, method)
-        labels["month"] = schema.variable("month", time.dims, arguments.month_and_hour(time.values)[0])
-    elif "time" in wanted:
-        _replace_time(dataset, wanted, labels, method)
-    if "station" in wanted:
-        lookups["station"] = Lookup(stations.by_code(dataset, wanted.pop("station")), by_position)
-        del labels["station"]
-    elif "lat" in wanted and stations.is_network(dataset):
-        lat, lon = wanted.pop("lat"), wanted.pop("lon")
-        position, distance = stations.nearest(dataset, lat, lon, asked.max_distance)
-        lookups["station"] = Lookup(position, by_position, where_nan(distance))
-        labels = {name: label for name, label in labels.items() if name in (*wanted, "time")}
-        labels["distance"] = distance
-        labels["site_lat"] = schema.variable("site_lat", lat.dims, lat.data)
-        labels["site_lon"] = schema.variable("site_lon", lon.dims, lon.data)
-    for name, values in wanted.items():
-        dataset = with_axis(dataset, name)
-        lookups[name] = lookup_on(axis_of(dataset, name, method), values)
-    if "month" in labels:
-        labels["month"] = labels["month"].copy(data=arguments.whole_if_possible(labels["month"].values))
 
-    brought = asked.coords(dataset, replaced=lookups)
-    sampled = _sampled(dataset, lookups, left_out={*labels, *_spent_marks(asked)})
+    plan = _planned(dataset, asked)
+    brought = asked.coords(dataset, replaced=plan.lookups.keys() & dataset.sizes.keys())
+    sampled = _sampled(dataset, plan.lookups, left_out={*plan.labels, *_spent_marks(asked)})
     if {"delta_n", "k_factor"} <= sampled.keys():  # The factor of a blend is not the blend of the factors.
         gradient = xr.DataArray(-sampled["delta_n"]).drop_attrs()
         sampled["k_factor"] = schema.variable("k_factor", gradient.dims, p453.k_factor_from_gradient(gradient).data)
     data = {name: sampled.pop(name) for name in dataset.data_vars if name in sampled}
-    coords = {name: coord for name, coord in brought.items() if name not in data} | sampled | labels
+    coords = {name: coord for name, coord in brought.items() if name not in data} | sampled | plan.labels
     found = arguments.with_stacked_indexes(xr.Dataset(data, coords, dataset.attrs), dataset)
     report_absent_times(dataset, found, asked, refuse_absent)
     return found
 
 
+def _planned(dataset: xr.Dataset, asked: Request) -> _Plan:
+    method = asked.method or ("bicubic" if marks.is_bicubic(dataset) else "linear")
+    plan = _Plan(dict(asked.values), dict(asked.values))
+    if asked.has("time"):
+        time = _beside_other_times(plan.wanted.pop("time"), asked)
+        if times.has_real_time(dataset):
+            _plan_real_time(plan, dataset, time, method)
+        else:
+            _plan_month_and_hour(plan, dataset, time, method)
+    if asked.has("station"):
+        plan.lookups["station"] = Lookup(stations.by_code(dataset, plan.wanted.pop("station")), by_position)
+        del plan.labels["station"]
+    elif asked.has("lat") and _goes_by_distance(dataset):
+        _plan_nearest(plan, dataset, asked.max_distance)
+    for name, values in plan.wanted.items():
+        plan.lookups[name] = lookup_on(axis_of(dataset, name, method), values)
+    if "month" in plan.labels:
+        month = plan.labels["month"]
+        plan.labels["month"] = month.copy(data=arguments.whole_if_possible(month.values))
+    return plan
+
+
+def _plan_real_time(plan: _Plan, dataset: xr.Dataset, time: xr.Variable, method: Interpolation) -> None:
+    nodes = np.atleast_1d(dataset.variables["time"].values)
+    time = schema.variable("time", time.dims, times.in_calendar_of(nodes, time.values))
+    plan.lookups["time"] = times.lookup_along(nodes, time, method)
+    plan.labels |= {"time": time, "month": schema.variable("month", time.dims, arguments.month_of(time.values))}
+
+
+def _plan_month_and_hour(plan: _Plan, dataset: xr.Dataset, time: xr.Variable, method: Interpolation) -> None:
+    values = time.values if arguments.is_cftime(time.values) else arguments.utc_times(time.values)
+    month, between_months, hour = arguments.month_and_hour(values)
+    between_months = month if method == "nearest" else between_months
+    if not dataset.variables.keys() & {"month", "hour"}:
+        raise ValueError("this dataset has neither months nor hours, so time does not apply")
+    plan.labels["time"] = time
+    for name, position, label in (("month", between_months, month), ("hour", hour, hour)):
+        if name in dataset.variables:
+            plan.wanted[name] = xr.Variable(time.dims, position)
+            plan.labels[name] = schema.variable(name, time.dims, label)
+
+
+def _beside_other_times(time: xr.Variable, asked: Request) -> xr.Variable:
+    """The times asked for. Another argument along `time`, such as a ship's track, may mean other times."""
+    name = next((name for name, other in asked.values.items() if name != "time" and "time" in other.dims), None)
+    if name is None:
+        return time
+    advice = (
+        f"To pair each with its own time, pass time={name}.time, or another DataArray along time. For every "
+        f"combination, give {name} a dimension of another name."
+    )
+    if not time.dims:
+        warn(f"{name} lies along time, and all of it is taken at the one time asked for. {advice}")
+        return schema.variable("time", "time", np.repeat(time.values, asked.values[name].sizes["time"]))
+    if "time" not in time.dims:
+        warn(f"{name} lies along time, and the times asked for do not, so every combination is given. {advice}")
+        return time
+    own = asked.coords(None).get("time")
+    if own is not None and own.dtype.kind == time.dtype.kind == "M" and not own.set_dims(time.sizes).equals(time):
+        warn(f"{name} is paired by position with the times asked for, which differ from its own. {advice}")
+    return time
+
+
+def _goes_by_distance(dataset: xr.Dataset) -> bool:
+    return stations.is_network(dataset) or curvilinear.is_curvilinear(dataset)
+
+
+def _plan_nearest(plan: _Plan, dataset: xr.Dataset, max_distance: float | None) -> None:
+    """`lat` and `lon` become those of the station or node, and the place asked for is kept beside them."""
+    lat, lon = plan.wanted.pop("lat"), plan.wanted.pop("lon")
+    if stations.is_network(dataset):
+        position, distance = stations.nearest(dataset, lat, lon, max_distance)
+        positions: dict[Hashable, xr.Variable] = {"station": position}
+    else:
+        positions, distance = curvilinear.nearest(dataset, lat, lon, max_distance)
+    plan.lookups |= {dim: Lookup(each, by_position, where_nan(distance)) for dim, each in positions.items()}
+    del plan.labels["lat"], plan.labels["lon"]
+    plan.labels["distance"] = distance
+    plan.labels["site_lat"] = schema.variable("site_lat", lat.dims, lat.data)
+    plan.labels["site_lon"] = schema.variable("site_lon", lon.dims, lon.data)
+
+
 def _sampled(dataset: xr.Dataset, lookups: dict[Hashable, Lookup], left_out: set[str]) -> dict[Hashable, xr.Variable]:
     kept = {name: variable for name, variable in dataset.variables.items() if name not in left_out}
-    along = {
+    on_axes = {dim: lookup for dim, lookup in lookups.items() if dim in dataset.dims}
+    check_size((each for each in kept.values() if not lookups.keys().isdisjoint(each.dims)), lookups)
+    kept |= _along(dataset, kept, on_axes)
+
+    # A coordinate of one value, such as the month of a month's maps, becomes an axis only now. That reads the values.
+    on_scalars = {dim: lookup for dim, lookup in reversed(lookups.items()) if dim not in on_axes}
+    if on_scalars:
+        data = {name: kept[name] for name in dataset.data_vars if name in kept}
+        widened = {name: each.set_dims([*on_scalars, *each.dims]) for name, each in data.items()}
+        check_size(widened.values(), on_scalars)
+        kept |= _along(dataset, widened, on_scalars)
+    return kept
+
+
+def _along(
+    dataset: xr.Dataset, variables: Mapping[Hashable, xr.Variable], lookups: dict[Hashable, Lookup]
+) -> dict[Hashable, xr.Variable]:
+    touched = {
         name: Sampled(variable, Blend(variable, marks.flag_kind(dataset, name)))
-        for name, variable in kept.items()
+        for name, variable in variables.items()
         if not lookups.keys().isdisjoint(variable.dims)
     }
-    return kept | sample(along, lookups)
+    return sample(touched, lookups)
 
 
 def _spent_marks(asked: Request) -> list[str]:
@@ -88,47 +175,20 @@ def _spent_marks(asked: Request) -> list[str]:
 def _check_applies(dataset: xr.Dataset, asked: Request) -> None:
     for name in ("hour", "month"):
         looked_along = asked.has(name, "time") or (asked.has("lat", "lon") and "lat" in dataset.dims)
-        if looked_along and name in dataset.indexes and repeats_differ(dataset, name):
+        if looked_along and name in dataset.dims and name in dataset.variables and repeats_differ(dataset, name):
             raise ValueError(
                 f"this dataset's {name} axis repeats a value, as when parts are joined along it that differ in "
                 "something else. Join them with combine='by_coords', or keep one of each with drop_duplicates"
             )
-    by_distance = asked.has("lat", "lon") and stations.is_network(dataset)
+    by_distance = asked.has("lat", "lon") and _goes_by_distance(dataset)
     if by_distance and not (asked.has("lat") and asked.has("lon")):
-        raise ValueError("finding the nearest station takes both lat and lon")
+        kind = "station" if stations.is_network(dataset) else "node"
+        raise ValueError(f"finding the nearest {kind} takes both lat and lon")
+    if by_distance and asked.method not in (None, "nearest") and curvilinear.is_curvilinear(dataset):
+        raise ValueError(
+            f"a grid with two-dimensional lat and lon gives the nearest node; {asked.method!r} cannot be had"
+        )
     if asked.max_distance is not None and not by_distance:
-        raise ValueError("max_distance applies only where lat and lon choose among stations")
-
-
-def _has_real_time(dataset: xr.Dataset) -> bool:
-    time = dataset.variables.get("time")
-    return (
-        time is not None and time.dtype.kind == "M" and time.dims in ((), ("time",)) and "hour" not in dataset.variables
-    )
-
-
-def _along_real_time(nodes: Any, time: xr.Variable, method: Interpolation) -> Lookup:
-    """Linear, but not past the ends, nor across a gap of more than twice the usual step."""
-    hours, asked = ((values - nodes.min()) / np.timedelta64(1, "h") for values in (nodes, time.values))
-    known = np.unique(hours)
-    after = np.searchsorted(known, asked).clip(0, known.size - 1)
-    steps = np.diff(known, prepend=known[0])
-    in_gap = (steps[after] > 2 * np.median(steps[1:] if known.size > 1 else steps)) & (asked != known[after])
-    if (outside := ((asked < 0) | (asked > known[-1]) | in_gap) & ~np.isnan(asked)).any():
-        wrong, first, last = np.datetime_as_string([time.values[outside].flat[0], nodes.min(), nodes.max()], "m")
-        raise ValueError(f"time {wrong} is outside this dataset, or in a gap of it: it runs from {first} to {last}")
-    return lookup_on(Axis("time", hours, method), xr.Variable(time.dims, asked))
-
-
-def _replace_time(
-    dataset: xr.Dataset, wanted: dict[str, xr.Variable], labels: dict[str, xr.Variable], method: str
-) -> None:
-    time = wanted.pop("time")
-    month, between_months, hour = arguments.month_and_hour(time.values)
-    between_months = month if method == "nearest" else between_months
-    if not dataset.variables.keys() & {"month", "hour"}:
-        raise ValueError("this dataset has neither months nor hours, so time does not apply")
-    for name, position, label in (("month", between_months, month), ("hour", hour, hour)):
-        if name in dataset.variables:
-            wanted[name] = xr.Variable(time.dims, position)
-            labels[name] = schema.variable(name, time.dims, label)
+        raise ValueError(
+            "max_distance applies only where lat and lon choose among stations, or the nodes of a projected grid"
+        )

@@ -1,5 +1,6 @@
 """Where values fall on one axis of a Dataset, and whether the axis covers them."""
 
+import functools
 from collections.abc import Hashable
 from typing import Any, NamedTuple
 
@@ -35,7 +36,7 @@ class Bracket(NamedTuple):
 class Whole(NamedTuple):
     """What an axis has in the whole dataset, by which a part knows its gaps."""
 
-    values: Floats | None = None
+    values: tuple[float, ...] | None = None
     step: float | None = None
 
 
@@ -58,6 +59,14 @@ class Axis:
         steps = np.diff(self._positions)
         self._step = steps.mean() if steps.size and np.ptp(steps) < 1e-11 * steps[0] else None
         self._holes = self._find_holes(steps, whole or Whole())
+        self._has_holes = bool(self._holes.any())
+        slack = _SNAP * np.diff(np.sort(self._labels)).min(initial=1) / 2
+        self._least, self._greatest = self._labels.min() - slack, self._labels.max() + slack
+        # Entry i is cell i - 1, so that the cells beside the first and the last have an entry too.
+        if self._period:
+            self._gaps = np.pad(self._holes, (1, 2), mode="wrap")
+        else:
+            self._gaps = np.pad(self._holes, (1, 2), constant_values=True)
 
     def _scaled(self, values: Floats) -> Floats:
         return np.log(values) if self.name == "percent" else values
@@ -116,26 +125,20 @@ class Axis:
         if not values.size:
             return
         if not self._period:
-            slack = _SNAP * np.diff(np.sort(self._labels)).min(initial=1) / 2
             for value in (values.min(), values.max()):
-                if not self._labels.min() - slack <= value <= self._labels.max() + slack:
+                if not self._least <= value <= self._greatest:
                     raise self._outside(value)
-        if self._holes.any():
+        if self._has_holes:
             cell, share = self._place(values)
             outside = (share > 0) & self._holes.take(cell, mode="clip")
             if outside.any():
                 raise self._outside(values[outside][0])
-        if self._cubic and (self._holes.any() or not self._period):
+        if self._cubic and (self._has_holes or not self._period):
             self._check_margin(values)
 
     def _check_margin(self, values: Floats) -> None:
         cell, share = self._place(values)
-        gaps = (
-            np.pad(self._holes, (1, 2), mode="wrap")
-            if self._period
-            else np.pad(self._holes, (1, 2), constant_values=True)
-        )
-        if (near := (share > 0) & (gaps[cell] | gaps[cell + 2])).any():
+        if (near := (share > 0) & (self._gaps[cell] | self._gaps[cell + 2])).any():
             raise ValueError(
                 f"bicubic interpolation at {self.name} {values[near][0]:.6g} needs two nodes on each side, and this "
                 f'dataset covers {self._coverage()}. Take a larger part, or pass method="linear"'
@@ -150,7 +153,7 @@ class Axis:
 
     def _coverage(self) -> str:
         nodes = self._labels[self._order[:-1] if self._period else self._order]
-        if self.name in ("month", "hour") or (self.name == "percent" and self._holes.any()):
+        if self.name in ("month", "hour") or (self.name == "percent" and self._has_holes):
             return f"{self.name} " + ", ".join(f"{node:g}" for node in np.sort(nodes))
         holes = self._holes
         if self._period:
@@ -166,17 +169,25 @@ class Axis:
 
 
 def axis_of(dataset: xr.Dataset, name: str, method: Interpolation) -> Axis:
-    whole = Whole(marks.native_values(dataset, name), marks.grid_step(dataset, name))
-    return Axis(name, dataset.variables[name].values, method, whole)
+    """A coordinate of one value counts as an axis with one node."""
+    variable = dataset.variables.get(name)
+    if variable is None or name not in dataset.coords or variable.dims not in ((), (name,)):
+        dims = ", ".join(map(str, dataset.dims)) or "none"
+        raise ValueError(f"this dataset has no {name} axis to look along; its dimensions are: {dims}")
+    native = marks.native_values(dataset, name)
+    whole = Whole(None if native is None else tuple(native.tolist()), marks.grid_step(dataset, name))
+    return _kept_axis(name, np.asarray(variable.values, dtype=np.float64).tobytes(), method, whole)
+
+
+@functools.lru_cache(maxsize=32)
+def _kept_axis(name: str, labels: bytes, method: Interpolation, whole: Whole) -> Axis:
+    """Sorting a fine grid's axis takes longer than looking up one place on it."""
+    return Axis(name, np.frombuffer(labels), method, whole)
 
 
 def with_axis(dataset: xr.Dataset, name: str) -> xr.Dataset:
-    if name in dataset.coords and dataset.variables[name].ndim == 0:
-        return dataset.expand_dims(name)
-    if name not in dataset.coords or dataset.variables[name].dims != (name,):
-        dims = ", ".join(map(str, dataset.dims)) or "none"
-        raise ValueError(f"this dataset has no {name} axis to look along; its dimensions are: {dims}")
-    return dataset
+    is_scalar = name in dataset.coords and dataset.variables[name].ndim == 0
+    return dataset.expand_dims(name) if is_scalar else dataset
 
 
 def repeats_differ(dataset: xr.Dataset, name: Hashable) -> bool:

@@ -61,7 +61,7 @@ def _checked(name: str, value: Any) -> Any:
         case "station":
             return np.asarray(value).astype(str)
         case "time":
-            return arguments.utc_times(value)
+            return arguments.times_of_any_calendar(value)
         case "percent":
             return within(value, name, 0, 100, "%")
     values = arguments.finite(value, name)

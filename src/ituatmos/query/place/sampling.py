@@ -3,7 +3,7 @@
 import functools
 import itertools
 import math
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -12,6 +12,7 @@ import xarray as xr
 from ituatmos.core.checks import as_floats
 from ituatmos.core.types import Indices
 from ituatmos.engine import stored
+from ituatmos.engine.memory import check_fits
 from ituatmos.engine.slabs import CACHE_BLOCK, blocks, slabs
 from ituatmos.engine.threads import in_threads, usable_cores
 from ituatmos.query.place.axes import Axis, Bracket
@@ -107,6 +108,20 @@ class _Points:
             if lookup.unknown is not None:
                 result = result.where(~lookup.unknown, of.blend.missing).astype(of.blend.dtype)
         return result
+
+
+def check_size(variables: Iterable[xr.Variable], lookups: Mapping[Hashable, Lookup]) -> None:
+    """Refuse points at which the variables cannot fit in memory. Those on dask take none yet."""
+    total, most = 0, 0
+    for variable in variables:
+        if variable.chunks is None:
+            asked = (lookups[dim].values.sizes for dim in variable.dims if dim in lookups)
+            points = {dim: size for sizes in asked for dim, size in sizes.items()}
+            rest = {dim: size for dim, size in variable.sizes.items() if dim not in lookups}
+            item_size = 8 if variable.dtype.kind == "f" else variable.dtype.itemsize
+            total += item_size * math.prod((rest | points).values())
+            most = max(most, math.prod(points.values()))
+    check_fits(total, "the result for one point" if most == 1 else f"the result for {most:,} points")
 
 
 def sample(variables: Mapping[Hashable, Sampled], lookups: Mapping[Hashable, Lookup]) -> dict[Hashable, xr.Variable]:

@@ -18,7 +18,7 @@ _FAR = 300.0
 
 
 def is_network(dataset: xr.Dataset) -> bool:
-    return all(name in dataset.variables and dataset[name].dims == ("station",) for name in ("lat", "lon"))
+    return all(name in dataset.variables and dataset.variables[name].dims == ("station",) for name in ("lat", "lon"))
 
 
 def positions_of(dataset: xr.Dataset, codes: Any) -> Indices:
@@ -66,19 +66,19 @@ def inside_box(lat: Floats, lon: Floats, box: Any) -> Any:
     return (lat >= south) & (lat <= north) & (np.round(lon - west, 9) % 360 <= east - west)
 
 
-def _unit_vectors(lat: Floats, lon: Floats) -> Floats:
+def unit_vectors(lat: Floats, lon: Floats) -> Floats:
     lat, lon = np.radians(lat), np.radians(lon)
     return np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=-1)
 
 
-def _arc(first: Floats, second: Floats) -> Floats:
+def arc(first: Floats, second: Floats) -> Floats:
     return 2 * EARTH_RADIUS * np.arcsin(np.minimum(np.linalg.norm(first - second, axis=-1) / 2, 1))
 
 
 def distances_from(dataset: xr.Dataset, lat: float, lon: float) -> xr.Variable:
-    place = _unit_vectors(latitudes(lat), as_floats(lon, "lon"))
-    stations = _unit_vectors(dataset["lat"].values, dataset["lon"].values)
-    return schema.variable("distance", "station", _arc(place, stations))
+    place = unit_vectors(latitudes(lat), as_floats(lon, "lon"))
+    stations = unit_vectors(dataset["lat"].values, dataset["lon"].values)
+    return schema.variable("distance", "station", arc(place, stations))
 
 
 def nearest(
@@ -98,11 +98,11 @@ def nearest(
         outside = ~inside_box(lats, lons, box) & ~np.isnan(lats + lons)
         refuse(outside, f"is outside this subset, which covers {covered}")
 
-    places, stations = _unit_vectors(lats, lons), _unit_vectors(dataset["lat"].values, dataset["lon"].values)
+    places, stations = unit_vectors(lats, lons), unit_vectors(dataset["lat"].values, dataset["lon"].values)
     position = np.empty(len(places), dtype=np.intp)
     for block in blocks(len(places), 1024):
         position[block] = (places[block] @ stations.T).argmax(axis=1)
-    distance = _arc(places, stations[position])
+    distance = arc(places, stations[position])
 
     reach = known.station_reach if max_distance is None else max_distance
     if (far := distance > reach).any():

@@ -8,6 +8,7 @@ import xarray as xr
 from ituatmos.core import marks
 from ituatmos.core.checks import as_floats, latitudes
 from ituatmos.engine.stored import as_slice
+from ituatmos.query.place.curvilinear import is_curvilinear, places_of
 from ituatmos.query.place.stations import inside_box, is_network, positions_of
 
 
@@ -29,8 +30,12 @@ def subset(
         if south > north:
             raise ValueError(f"lat must be (south, north); got ({south:g}, {north:g})")
         span = None if lon is None else _eastward(*_pair(as_floats(lon, "lon"), "lon=(west, east)"))
-        cut = _stations_in_box if is_network(dataset) else _grid_in_box
-        dataset = cut(dataset, south, north, span)
+        if is_network(dataset):
+            dataset = _stations_in_box(dataset, south, north, span)
+        elif is_curvilinear(dataset):
+            dataset = _nodes_around_box(dataset, south, north, span)
+        else:
+            dataset = _grid_in_box(dataset, south, north, span)
     for name, values in (("month", month), ("hour", hour), ("percent", percent)):
         if values is not None:
             dataset = _pick(dataset, name, np.unique(as_floats(values, name)))
@@ -65,6 +70,16 @@ def _stations_in_box(dataset: xr.Dataset, south: float, north: float, span: Any)
     boxes = np.append(marks.of(dataset).station_box, box)
     part = dataset.isel(station=np.flatnonzero(inside)).assign_attrs(station_box=boxes)
     return marks.marked(part, marks.Marks(station_box=tuple(boxes.tolist())))
+
+
+def _nodes_around_box(dataset: xr.Dataset, south: float, north: float, span: Any) -> xr.Dataset:
+    """The rows and columns of a projected grid do not follow the box, so some nodes outside it stay."""
+    inside = inside_box(*places_of(dataset), (south, north, *(span or (-180, 180))))
+    if not inside.any():
+        raise _empty(dataset, "grid point")
+    rows, columns = (np.flatnonzero(inside.any(axis=axis)) for axis in (1, 0))
+    y, x = dataset["lat"].dims
+    return dataset.isel({y: slice(rows[0], rows[-1] + 1), x: slice(columns[0], columns[-1] + 1)})
 
 
 def _grid_in_box(dataset: xr.Dataset, south: float, north: float, span: Any) -> xr.Dataset:

@@ -98,10 +98,9 @@ class TestRealFiles:
 
     def test_mexico_city(self, opened):
         fields = opened("era5-pressure-levels")
-        path, buried = (
-            ia.slant_path(ia.from_pressure_levels(fields, surface_altitude=ground).itu.at(19.43, -99.13), 30, 30)
-            for ground in ("ground", None)
-        )
+        path = ia.slant_path(ia.from_pressure_levels(fields).itu.at(19.43, -99.13), 30, 30)
+        with pytest.warns(ia.DataWarning, match="the ground there is at 2.23 km"):
+            buried = ia.slant_path(ia.from_pressure_levels(fields, surface_altitude=None).itu.at(19.43, -99.13), 30, 30)
         assert path.start.item() == approx(2.25, abs=0.03)
         assert (buried.attenuation / path.attenuation).item() == approx(2, abs=0.1)
 

@@ -1,0 +1,116 @@
+"""From a weather model's fields to profiles, lazily."""
+
+import functools
+
+import numpy as np
+import xarray as xr
+
+from ituatmos.atmospheres.lazy_variables import gaps_filled, lazily, remembered
+from ituatmos.atmospheres.pressure_levels import humidity, underground
+from ituatmos.atmospheres.pressure_levels.grid import Grid
+from ituatmos.atmospheres.pressure_levels.humidity import ModelPhase
+from ituatmos.atmospheres.pressure_levels.levels import DOWNLOAD, holds_pressures, level_of
+from ituatmos.atmospheres.pressure_levels.names import description, find_field
+from ituatmos.atmospheres.pressure_levels.true_units import Field, Sample
+from ituatmos.core import schema
+from ituatmos.core.errors import warn
+from ituatmos.core.types import Floats
+from ituatmos.standards import p453
+from ituatmos.standards.iso2533 import us1976
+
+_TOP_OF_THE_VAPOUR = 300.0
+"""hPa."""
+
+
+def is_weather_model(fields: xr.Dataset) -> bool:
+    ours = {"altitude", *schema.STATE} <= fields.variables.keys() or schema.FORMAT_VERSION_ATTRIBUTE in fields.attrs
+    return not ours and find_field(fields, "air_temperature") is not None
+
+
+def grid_of(fields: xr.Dataset) -> Grid:
+    temperature = find_field(fields, "air_temperature")
+    if temperature is None:
+        raise ValueError(f"found no air temperature on pressure levels. {DOWNLOAD}")
+    return Grid(fields, temperature)
+
+
+def in_our_model(fields: xr.Dataset, grid: Grid, phase: ModelPhase, *, fill_underground: bool) -> xr.Dataset:
+    pressure = grid.pressure
+    sample = Sample(Field(grid.temperature, grid.laid_on(grid.temperature)), pressure)
+    temperature = sample.temperature
+    if fill_underground:
+        temperature = gaps_filled(underground.temperature, temperature, pressure, along="level")
+    temperature = remembered(temperature)
+
+    height = _like(temperature, _geopotential_height(fields, grid, sample))
+    vapour = _vapour_pressure(fields, grid, sample, temperature, phase)
+    if fill_underground:
+        height = gaps_filled(underground.geopotential_height, height, pressure, temperature, along="level")
+        vapour = gaps_filled(underground.vapour_pressure, vapour, pressure, along="level")
+
+    data = {
+        "pressure": lazily(_where_known, temperature, pressure),
+        "temperature": temperature.copy(deep=False),
+        "vapour_density": lazily(_vapour_density, temperature, vapour),
+        "altitude": lazily(us1976.altitude_from_geopotential_height, height),
+    }
+    for name, variable in data.items():
+        variable.attrs = schema.attributes(name)
+    return xr.Dataset(data, grid.coords, {"title": "Weather model", "source": _source(fields)})
+
+
+def _source(fields: xr.Dataset) -> str:
+    stated = next((fields.attrs[key] for key in ("source", "title", "institution") if key in fields.attrs), None)
+    return f"the user's fields on pressure levels ({stated})" if stated else "the user's fields on pressure levels"
+
+
+def _on_pressure_levels(fields: xr.Dataset, grid: Grid, *standard_names: str) -> tuple[str, Field] | None:
+    """The first of them, unless another has more of the levels that matter."""
+    counted = {}
+    for name in standard_names:
+        array = find_field(fields, name)
+        level = None if array is None else level_of(array)
+        if array is not None and level is not None and holds_pressures(level) and grid.count_levels(array, 0):
+            counted[name] = (grid.count_levels(array, _TOP_OF_THE_VAPOUR), array)
+    if not counted:
+        return None
+    name = max(counted, key=lambda each: counted[each][0])
+    return name, Field(counted[name][1], grid.laid_on(counted[name][1]))
+
+
+def _geopotential_height(fields: xr.Dataset, grid: Grid, sample: Sample) -> xr.Variable:
+    """An `altitude` among the fields is a label from the standard atmosphere, and is never used."""
+    found = _on_pressure_levels(fields, grid, "geopotential", "geopotential_height")
+    if found is None:
+        raise ValueError(f"found no geopotential, so the levels have no heights. {DOWNLOAD}")
+    return sample.geopotential_height(found[1])
+
+
+def _vapour_pressure(
+    fields: xr.Dataset, grid: Grid, sample: Sample, temperature: xr.Variable, phase: ModelPhase
+) -> xr.Variable:
+    found = _on_pressure_levels(fields, grid, "specific_humidity", "relative_humidity")
+    if found is None:
+        warn(f"These fields have no humidity, so that of P.835 Annex 1 stands in for it. {DOWNLOAD}.")
+        return lazily(_where_known, temperature, xr.Variable((), np.nan))
+    name, field = found
+    if name == "relative_humidity":
+        formula = functools.partial(humidity.from_relative, phase=phase)
+        return lazily(formula, _like(temperature, sample.relative_humidity(field)), grid.pressure, temperature)
+    described = description(field.stored)
+    is_ratio = "mixing_ratio" in described and "specific" not in described
+    specific = _like(temperature, sample.specific_humidity(field))
+    return lazily(humidity.from_mixing_ratio if is_ratio else humidity.from_specific, specific, grid.pressure)
+
+
+def _like(temperature: xr.Variable, variable: xr.Variable) -> xr.Variable:
+    """With the temperature's dimensions, if it lacks some."""
+    return variable if set(variable.dims) == set(temperature.dims) else lazily(_where_known, temperature, variable)
+
+
+def _where_known(temperature: Floats, values: Floats) -> Floats:
+    return np.where(np.isnan(temperature), np.nan, values)
+
+
+def _vapour_density(temperature: Floats, vapour_pressure: Floats) -> Floats:
+    return p453.vapour_density_from_vapour_pressure(vapour_pressure, temperature)

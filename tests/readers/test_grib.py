@@ -1,0 +1,81 @@
+import shutil
+import sys
+
+import numpy as np
+import pytest
+import weather_files
+from click.testing import CliRunner
+from numpy.testing import assert_allclose
+from weather_files import LEVELS, grib_messages
+
+import ituatmos as ia
+from ituatmos.cli import main
+from ituatmos.readers.netcdf import read_netcdf
+
+
+@pytest.fixture
+def write(tmp_path):
+    pytest.importorskip("cfgrib")
+    return lambda messages: weather_files.write_grib(tmp_path / "gfs.t00z.f000", messages)
+
+
+def test_a_file_that_mixes_kinds_of_level_whatever_its_name(write, synthetic_cache):
+    others = [
+        ({"typeOfLevel": "surface", "shortName": "t"}, 300),
+        ({"typeOfLevel": "heightAboveGround", "level": 2, "shortName": "2t"}, 299),
+        ({"typeOfLevel": "isobaricInhPa", "level": 500, "shortName": "u"}, 20),
+    ]
+    path = write(others + grib_messages(("t", "gh")) + grib_messages(("q",), LEVELS[:-3]))
+    path.write_bytes(b"HTXA50 KWBC 010000\r\r\n" + path.read_bytes())
+    heights = weather_files.column(np.array(LEVELS[:12]))[1]
+    found = ia.profile(path, 10.5, 21, altitude=6356.766 * heights / (6356766 - heights))
+    assert_allclose(found.pressure, LEVELS[:12], rtol=1e-5)
+    assert_allclose(found.vapour_density, weather_files.vapour_density(np.array(LEVELS[:12])), rtol=1e-3)
+    assert list(path.parent.iterdir()) == [path]
+
+
+def test_the_steps_of_a_forecast_are_its_times(write):
+    fields = read_netcdf(write(grib_messages(step=0) + grib_messages(step=6)))
+    times = ia.from_pressure_levels(fields, surface_altitude=0).time
+    assert times.values.astype("M8[h]").astype(str).tolist() == ["2024-07-01T00", "2024-07-01T06"]
+
+
+@pytest.mark.parametrize(
+    ("messages", "cause"),
+    [
+        ([({"typeOfLevel": "surface", "shortName": "t"}, 300)], "without temperature on two or more pressure levels"),
+        (grib_messages(("t",)) + grib_messages(("gh", "q"), step=6), "do not share one grid and one set of times"),
+    ],
+)
+def test_a_file_that_makes_no_profiles_says_why(write, messages, cause):
+    with pytest.raises(ia.FormatError, match=cause):
+        read_netcdf(write(messages))
+
+
+def test_a_file_that_was_cut_short(write):
+    path = write(grib_messages())
+    path.write_bytes(path.read_bytes()[:-30])
+    with pytest.raises(ia.FormatError, match="damaged GRIB"):
+        read_netcdf(path)
+
+
+def test_without_cfgrib_the_extra_is_named(tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "cfgrib", None)
+    (tmp_path / "a.nc").write_bytes(b"GRIB\0\0\0\2" + bytes(100))
+    with pytest.raises(ia.FormatError, match=r"ituatmos\[grib\]"):
+        read_netcdf(tmp_path / "a.nc")
+
+
+def test_netcdf_that_was_made_from_grib_is_netcdf(tmp_path):
+    weather_files.fields().assign_attrs(GRIB="\x02").to_netcdf(tmp_path / "a.grib", format="NETCDF3_CLASSIC")
+    with read_netcdf(tmp_path / "a.grib") as fields:
+        assert fields.attrs["source"] == "SYNTHETIC"
+
+
+def test_the_real_ifs_as_a_commands_source(real, real_cache, tmp_path):
+    pytest.importorskip("cfgrib")
+    path = shutil.copy(real / "weather-models" / "ifs-runs-and-steps.grib", tmp_path)
+    flags = "--lat 50 --lon 10 --time 2024-06-03T06:00 --frequency 30 --elevation 30 --format csv"
+    result = CliRunner().invoke(main, ["attenuation", path, *flags.split()], catch_exceptions=False)
+    assert "0.5527" in result.stdout
+    assert len(list(tmp_path.iterdir())) == 1
