@@ -30,7 +30,8 @@ def stations(source: str, lat: float | None, lon: float | None, path: Path | Non
     listing = dataset.drop_dims([dim for dim in dataset.dims if dim != "station"]).reset_coords()
     if "level" in dataset.dims:
         recorded = dataset["pressure"].notnull().any("level")
-        listing["profiles"] = recorded.sum([dim for dim in recorded.dims if dim != "station"]).variable
+        count = recorded.sum([dim for dim in recorded.dims if dim != "station"])
+        listing["profiles"] = ("station", count.data, {"long_name": "profiles that the station recorded"})
     if lat is not None and lon is not None:
         listing = listing.assign(distance=distances_from(dataset, lat, lon)).sortby("distance")
     destination.send(listing)

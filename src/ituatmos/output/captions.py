@@ -1,71 +1,219 @@
-"""A Dataset's source and place, in words."""
+"""A Dataset's source, method and place, in words. Any attribute may be missing."""
 
 import calendar
+import textwrap
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from ituatmos.core import marks
-from ituatmos.core.schema import REPAIR_NOTE, unit_label
+from ituatmos.core.schema import LOWEST_ALTITUDES, REPAIR_NOTE, unit_label
+from ituatmos.output import digits
+from ituatmos.output.text import printable
+
+COUNTRY_NOTE = "The country codes are the station list's, not ISO's: CH is Chile."
+
+_STATION = ("station", "name", "distance", "lat", "lon", "surface_altitude", "country")
+_NODE = ("distance", "lat", "lon")
+_PLACE = ("site", "site_lat", "site_lon", "lat", "lon", "surface_altitude", "altitude", "start", "end")
+_TIME = ("time", "month", "hour", "percent", "availability")
+_LINK = ("frequency", "elevation", "length")
+_LONGEST_SOURCE = 130
+_WORDS = {"start": "path from", "end": "path to", "surface_altitude": "ground at"}
 
 
 def source_of(dataset: xr.Dataset) -> str:
     """Made-up data say so even when they have lost their attributes."""
-    unnamed = "SYNTHETIC data; not ITU's" if marks.of(dataset).is_synthetic else ""
-    return dataset.attrs.get("source", unnamed)
+    source = str(dataset.attrs.get("source", ""))
+    if marks.of(dataset).is_synthetic and "SYNTHETIC" not in source:
+        return "; ".join(filter(None, ["SYNTHETIC data; not ITU's", source]))
+    return source
+
+
+def short_source(dataset: xr.Dataset) -> str:
+    """A weather model may describe itself in a page."""
+    whole = printable(source_of(dataset))
+    short = textwrap.shorten(whole, _LONGEST_SOURCE, placeholder=" ...")
+    return f"SYNTHETIC: {short}" if "SYNTHETIC" in whole and "SYNTHETIC" not in short else short
+
+
+def source_line(dataset: xr.Dataset) -> str:
+    """The source, and what was done to it, in one line."""
+    parts = [short_source(dataset)]
+    if marks.is_repaired(dataset):
+        parts.append("upper levels repaired")
+    if (reference := reference_of(dataset)) and not is_own_model(dataset):
+        parts.append(f"above the data, {reference}")
+    return printable("Source: " + "; ".join(filter(None, parts))) if any(parts) else ""
+
+
+def continuation_line(dataset: xr.Dataset) -> str:
+    attrs = dataset.attrs
+    if not (reference := reference_of(dataset)):
+        return ""
+    join = f", {attrs['join']} join" if "join" in attrs else ""
+    below = "model" if is_own_model(dataset) else "data"
+    return printable(f"Above the {below}: {reference} ({attrs['reference']}){join}")
+
+
+def is_own_model(dataset: xr.Dataset) -> bool:
+    """Whether the air is what this package builds on surface values, which must not be called data."""
+    return dataset.attrs.get("dataset") == "local" or "ituatmos's own model" in source_of(dataset)
+
+
+def method_of(dataset: xr.Dataset) -> str:
+    attrs = dataset.attrs
+    if "p676_edition" not in attrs:
+        return ""
+    standard = f"ITU-R P.676-{attrs['p676_edition']} Annex {attrs.get('p676_annex', 1)}"
+    return f"{standard}, {attrs['method']}" if "method" in attrs else standard
+
+
+def reference_of(dataset: xr.Dataset) -> str:
+    """The atmosphere that continues the data upward, if any."""
+    attrs = dataset.attrs
+    if attrs.get("reference", "none") == "none":
+        return ""
+    edition = f"-{attrs['p835_edition']}" if "p835_edition" in attrs else ""
+    reference = f"P.835{edition} Annex 1"
+    return "" if source_of(dataset).endswith(reference) else reference
 
 
 def source_lines(dataset: xr.Dataset) -> list[str]:
-    attrs, lines = dataset.attrs, []
-    if source := source_of(dataset):
+    """All of it, to go beside a file that has no room for words."""
+    lines = []
+    if source := short_source(dataset):
         lines.append(f"Source: {source}")
     if marks.is_repaired(dataset):
         lines.append(REPAIR_NOTE)
-    if attrs.get("reference", "none") != "none":
-        lines.append(
-            f"Above the data: ITU-R P.835-{attrs['p835_edition']} Annex 1 ({attrs['reference']}), {attrs['join']} join"
-        )
-    if "p676_edition" in attrs:
-        lines.append(
-            f"Method: ITU-R P.676-{attrs['p676_edition']} Annex {attrs.get('p676_annex', 1)}, {attrs['method']}"
-        )
+    if continuation := continuation_line(dataset):
+        lines.append(continuation)
+    if method := method_of(dataset):
+        lines.append(f"Method: {printable(method)}")
     return lines
 
 
-def single_values(dataset: xr.Dataset) -> dict[str, Any]:
-    """The coordinates that have one value for the whole Dataset."""
-    return {str(name): coord.values.flat[0] for name, coord in marks.removed(dataset).coords.items() if coord.size == 1}
+def for_people(dataset: xr.Dataset) -> xr.Dataset:
+    """Without the coordinates that only programs need or that repeat another, and with the availability."""
+    dataset = dataset.drop_vars(LOWEST_ALTITUDES, errors="ignore")
+    if {"site_lat", "site_lon"} <= dataset.coords.keys() and not elsewhere(dataset)[0] and "lat" not in dataset.dims:
+        dataset = dataset.drop_vars(["lat", "lon"], errors="ignore").rename_vars(site_lat="lat", site_lon="lon")
+    coords = dataset.coords.variables
+    for name in ("start", "altitude"):
+        if {name, "surface_altitude"} <= coords.keys() and coords[name].broadcast_equals(coords["surface_altitude"]):
+            dataset = dataset.drop_vars("surface_altitude", errors="ignore")
+    if "percent" in coords and dataset.data_vars.keys() & {"attenuation", "mean_attenuation"}:
+        percent = coords["percent"].to_base_variable().astype(float)
+        dataset = dataset.assign_coords(availability=(100 - percent).round(10))
+    return dataset
 
 
-def place_line(dataset: xr.Dataset) -> str:
-    """Such as "station 10410, ESSEN, DL, 51.4° N, 6.967° E, January, 00:00 UTC"."""
-    values = single_values(dataset)
+def elsewhere(dataset: xr.Dataset) -> tuple[str, tuple[str, ...]]:
+    """What the data were taken from, if that is not the site itself, and the variables that describe it."""
+    if "station" in dataset.variables:
+        is_sites_height = marks.of(dataset).starts_at_site
+        return "station", tuple(name for name in _STATION if name != "surface_altitude" or not is_sites_height)
+    if "distance" in dataset.variables:
+        return "grid node", _NODE
+    return "", ()
+
+
+def constants(dataset: xr.Dataset) -> dict[str, Any]:
+    """The coordinates that have one value for the whole Dataset. Half of a place is no place, and is left out."""
+    found = {}
+    for name, coord in marks.removed(dataset).coords.variables.items():
+        if coord.size == 1 or (coord.size and name not in dataset.dims and _is_uniform(coord.values)):
+            found[str(name)] = coord.values.flat[0]
+    varying = dataset.coords.keys() - found.keys()
+    for together in ({"lat", "lon"}, {"site_lat", "site_lon"}):
+        if varying & together and not together & dataset.sizes.keys():
+            found = {name: value for name, value in found.items() if name not in together}
+    if "station" in varying:
+        found = {name: value for name, value in found.items() if name not in elsewhere(dataset)[1]}
+    return found
+
+
+def _is_uniform(values: Any) -> bool:
+    return bool(pd.isna(values).all() or (values == values.flat[0]).all())
+
+
+def own_phrases(dataset: xr.Dataset) -> list[str]:
+    """What was asked for, such as "Rome", "41.9° N", "12.49° E", "July", "elevation 30°"."""
+    _, others = elsewhere(dataset)
+    return phrases({name: value for name, value in constants(dataset).items() if name not in others})
+
+
+def elsewhere_phrases(dataset: xr.Dataset) -> list[str]:
+    """Such as "Station 10410 ESSEN", "45 km away", "51.4° N", "6.967° E"; none unless there is just one."""
+    kind, names = elsewhere(dataset)
+    values = constants(dataset)
+    if not values.keys() & {"station", "lat"} & set(names):
+        return []
+    called = [kind.capitalize(), *(printable(values[name]) for name in ("station", "name") if name in values)]
+    details = [phrase(name, values[name]) for name in names if name in values and name not in ("station", "name")]
+    return [" ".join(called), *filter(None, details)]
+
+
+def phrases(values: Mapping[str, Any]) -> list[str]:
     if "time" in values:
         values = {name: value for name, value in values.items() if name not in ("month", "hour")}
-    first = [name for name in ("site", "station", "name", "country", "lat", "lon", "month", "hour") if name in values]
-    phrases = (_phrase(name, values[name]) for name in dict.fromkeys([*first, *values]))
-    return ", ".join(filter(None, phrases))
+    names = dict.fromkeys([*(name for name in (*_PLACE, *_TIME, *_LINK) if name in values), *values])
+    return [text for name in names if (text := phrase(name, values[name]))]
 
 
-def _phrase(name: str, value: Any) -> str:
-    if isinstance(value, np.datetime64):
-        return f"{np.datetime_as_string(value, 'm')} UTC"
-    if isinstance(value, str):
-        return f"station {value}" if name == "station" else value
-    if np.isnan(value):
+def phrase(name: str, value: Any) -> str:
+    if pd.isna(value):
         return ""
+    if is_time(value):
+        moment = f"{time_text(value)} UTC"
+        return moment if name == "time" else f"{name.replace('_', ' ')} {moment}"
+    if not isinstance(value, int | float | np.number) or isinstance(value, np.timedelta64):
+        return _text_phrase(name, printable(value))
+    number = digits.writer(name)(plain_float(value))
     match name:
-        case "lat" | "lon":
-            sides = "NS" if name == "lat" else "EW"
-            return f"{abs(value):.6g}° {sides[int(value < 0)]}"
-        case "month":
+        case "lat" | "site_lat":
+            return f"{number.lstrip('-')}° {'S' if value < 0 else 'N'}"
+        case "lon" | "site_lon":
+            return f"{number.lstrip('-')}° {'W' if value < 0 else 'E'}"
+        case "month" if value in range(1, 13):
             return calendar.month_name[int(value)]
         case "hour":
-            return "{:02d}:{:02d} UTC".format(*divmod(round(value * 60) % 1440, 60))
+            return "{:02d}:{:02d} UTC".format(*divmod(round(float(value) * 60) % 1440, 60))
         case "percent":
-            return f"{value:g} % of the time"
+            return f"{number} % of the time"
+        case "availability":
+            return f"{number} % availability"
         case "distance":
-            return f"{value:.0f} km away"
+            return f"{number} km away"
+        case "frequency":
+            return f"{number} GHz"
     unit = unit_label(name)
-    return f"{name.replace('_', ' ')} {value:.6g}{'' if unit in ('', '°') else ' '}{unit}"
+    words = _WORDS.get(name, printable(name.replace("_", " ")))
+    return f"{words} {number}{unit}" if unit in ("", "°") else f"{words} {number} {unit}"
+
+
+def _text_phrase(name: str, text: str) -> str:
+    if name in ("site", "name"):
+        return text
+    if name == "country":
+        return f"country {text} (not ISO's code)"
+    return f"{printable(name.replace('_', ' '))} {text}"
+
+
+def plain_float(value: Any) -> float:
+    """A float32 by its shortest digits, so that 0.1 stays 0.1."""
+    return float(str(value)) if isinstance(value, np.float32) else float(value)
+
+
+def is_time(value: Any) -> bool:
+    """Whether it is a date of NumPy, of Python, or of a climate model's calendar."""
+    return isinstance(value, np.datetime64) or hasattr(value, "timetuple")
+
+
+def time_text(value: Any) -> str:
+    """To the minute, unless it has seconds."""
+    moment = pd.Timestamp(value) if isinstance(value, np.datetime64) else value
+    return str(moment.isoformat()).replace("T", " ").removesuffix(":00")

@@ -20,15 +20,17 @@ def summarise(result: xr.Dataset) -> xr.Dataset:
     if "slant_delay" in result and "attenuation" not in result:
         names.append("slant_delay")
     if "vapour_origin" in result:
-        borrowed = result["vapour_origin"] == Origin.REFERENCE
-        if guessed := int(borrowed.where(result["vapour_origin"].isin(_OWN).any(when)).sum()):
+        origin = result["vapour_origin"]
+        has_own = origin.isin(_OWN).any([dim for dim in when if dim in origin.dims])
+        if guessed := int((has_own & (origin == Origin.REFERENCE)).sum()):
             warn(f"The summary includes {guessed} profile(s) with no humidity at the start, which take Annex 1's.")
     data = {}
     for name in names:
         values = result[name].variable
         figures = {"mean": values.mean(when), "least": values.min(when), "greatest": values.max(when)}
+        described = schema.attributes(name) | values.attrs
         for kind, figure in figures.items():
-            attrs = {"long_name": f"{kind} {values.attrs['long_name']}", "units": values.attrs["units"]}
+            attrs = {"long_name": f"{kind} {described['long_name']}", "units": described["units"]}
             data[f"{kind}_{name}"] = xr.Variable(figure.dims, figure.data, attrs)
     main = result[names[0]].variable
     count, places = main.count(when), main.fillna(-np.inf).argmax(when)

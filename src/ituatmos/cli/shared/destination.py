@@ -1,6 +1,9 @@
 """Where a command's result goes: standard output, or a file chosen by its suffix."""
 
+import os
+import shutil
 import sys
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TextIO
@@ -14,8 +17,12 @@ from ituatmos.core.progress import note
 from ituatmos.core.schema import LOWEST_ALTITUDES
 from ituatmos.core.types import Layout
 from ituatmos.output import captions, netcdf, tables
+from ituatmos.output.readable import contents
+from ituatmos.output.text import printable
 
 _FORMS = {".csv": "csv", ".json": "json", ".txt": "table", ".nc": "netcdf"}
+_WIDTH_WITHOUT_A_TERMINAL = 100
+_LEAST_WIDTH = 20
 
 
 def check_output(path: Path, suffixes: Any, overwrite: bool) -> None:
@@ -49,44 +56,51 @@ class Destination:
             return self.format or "table"
         return _FORMS[self.output.suffix.lower()]
 
+    @property
+    def width(self) -> int:
+        if self.output is not None or not (sys.stdout.isatty() or "COLUMNS" in os.environ):
+            return _WIDTH_WITHOUT_A_TERMINAL
+        return max(shutil.get_terminal_size((_WIDTH_WITHOUT_A_TERMINAL, 0)).columns, _LEAST_WIDTH)
+
     def send(self, dataset: xr.Dataset, *, skip_empty: str | None = None) -> None:
         """`skip_empty` names a variable; the readable table leaves out the rows where it has no value."""
-        heading = [*filter(None, [dataset.attrs.get("title")]), *captions.source_lines(dataset)]
-        if self.form != "table":
-            note("\n".join(heading))
+        if self.form == "table":
+            self._send_lines(contents.dataset_lines(dataset, self.width, skip_empty))
+            return
+        heading = [printable(dataset.attrs.get("title", "")), *captions.source_lines(dataset)]
+        if {"station", "country"} <= dataset.variables.keys():
+            heading.append(captions.COUNTRY_NOTE)
+        note("\n".join(filter(None, heading)))
         if self.output and self.form == "netcdf":
             netcdf.to_netcdf(dataset, self.output, layout=self.layout or "columns")
             note(f"Wrote {self.output}")
-            return
-        dataset = dataset.drop_vars(LOWEST_ALTITUDES, errors="ignore")
-        table = tables.tidy(dataset)
-        if self.form == "table":
-            if skip_empty and table[skip_empty].notna().any():
-                table = table[table[skip_empty].notna()]
-            heading += filter(None, [captions.place_line(dataset)])
-            table = table.drop(columns=list(captions.single_values(dataset)) if dataset.data_vars else [])
-        self.send_table(table, heading)
+        else:
+            self.send_table(tables.tidy(dataset.drop_vars(LOWEST_ALTITUDES, errors="ignore")), [])
 
     def send_table(self, table: pd.DataFrame, heading: list[str]) -> None:
-        if self.output is None:
-            if self.form != "table" and hasattr(sys.stdout, "reconfigure") and not sys.stdout.isatty():
-                sys.stdout.reconfigure(encoding="utf-8", newline="\n")
-            self._write(table, heading, sys.stdout)
-            return
+        """The `heading` stands above the readable table only."""
         if self.form == "netcdf":
             raise click.UsageError("This table cannot be written as NetCDF. Use .csv, .json or .txt.")
+        if self.form == "table":
+            self._send_lines(contents.frame_lines(table, heading, self.width))
+            return
+        if self.output is None and hasattr(sys.stdout, "reconfigure") and not sys.stdout.isatty():
+            sys.stdout.reconfigure(encoding="utf-8", newline="\n")
+        if self.form == "json":
+            self._write(lambda stream: tables.write_json(table, stream))
+            return
         # Without a byte-order mark, Excel reads UTF-8 names in the local code page.
         texts = (str(value) for name in table if table[name].dtype.kind in "OU" for value in table[name].unique())
-        encoding = "utf-8-sig" if self.form == "csv" and not all(map(str.isascii, texts)) else "utf-8"
-        with replacing(self.output) as partial, partial.open("w", encoding=encoding, newline="") as file:
-            self._write(table, heading, file)
-        note(f"Wrote {self.output}")
+        encoding = "utf-8" if all(map(str.isascii, texts)) else "utf-8-sig"
+        self._write(lambda stream: tables.write_csv(table, stream), encoding)
 
-    def _write(self, table: pd.DataFrame, heading: list[str], stream: TextIO) -> None:
-        if self.form == "csv":
-            tables.write_csv(table, stream)
-        elif self.form == "json":
-            tables.write_json(table, stream)
-        else:
-            for line in (*heading, *[""][: len(heading)], *tables.readable_lines(table)):
-                stream.write(line + "\n")
+    def _send_lines(self, lines: Iterable[str]) -> None:
+        self._write(lambda stream: stream.writelines(f"{line}\n" for line in lines))
+
+    def _write(self, write: Callable[[TextIO], None], encoding: str = "utf-8") -> None:
+        if self.output is None:
+            write(sys.stdout)
+            return
+        with replacing(self.output) as partial, partial.open("w", encoding=encoding, newline="") as file:
+            write(file)
+        note(f"Wrote {self.output}")

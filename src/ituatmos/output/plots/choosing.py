@@ -10,7 +10,7 @@ from ituatmos.core import marks
 from ituatmos.core.schema import LOWEST_ALTITUDES, STATE
 from ituatmos.core.types import Suspect
 from ituatmos.core.units import check_units
-from ituatmos.output.captions import place_line, source_lines
+from ituatmos.output.captions import elsewhere_phrases, own_phrases, source_lines
 from ituatmos.output.plots import curves, maps
 from ituatmos.output.plots.canvas import Canvas
 from ituatmos.output.plots.profiles import draw_profile
@@ -49,7 +49,9 @@ def plot(
         flat = _lowest_level(dataset[[*names, *({"altitude"} & set(dataset.data_vars))]]) if vertical else dataset
         _draw(canvas, flat, names, dims - vertical, variable is None, sites)
         subject = "At the lowest level" if vertical else "Gaseous attenuation" * (names[0] == "attenuation")
-    heading = ": ".join(filter(None, [subject, place_line(dataset)])) or dataset.attrs.get("title", "")
+    heading = ": ".join(
+        filter(None, [subject, ", ".join(own_phrases(dataset) + elsewhere_phrases(dataset))])
+    ) or dataset.attrs.get("title", "")
     canvas.caption(heading, ". ".join(source_lines(dataset)), is_synthetic=marks.of(dataset).is_synthetic)
     return canvas.figure
 

@@ -8,7 +8,7 @@ import xarray as xr
 from matplotlib import dates, pyplot, ticker
 from matplotlib.axes import Axes
 
-from ituatmos.output.captions import place_line
+from ituatmos.output.captions import phrases
 from ituatmos.output.plots.canvas import Canvas, label
 
 _MOST_CURVES = 12
@@ -43,7 +43,7 @@ def _draw_family(axes: Axes, values: xr.DataArray, marker: str | None) -> None:
         colours = pyplot.get_cmap("tab10" if len(rows) <= 10 else "Paired")
         for number, place in enumerate(np.ndindex(values.shape[:-1])):
             labels = {dim: values[dim][at].variable for dim, at in zip(others, place, strict=True)}
-            name = place_line(xr.Dataset(coords=labels)).replace("$", r"\$")
+            name = ", ".join(phrases({str(dim): each.values[()] for dim, each in labels.items()})).replace("$", r"\$")
             axes.plot(values[along], rows[number], label=name, marker=marker, markersize=4, color=colours(number))
     else:
         table = xr.DataArray(rows[np.isfinite(rows).any(axis=1)], dims=("curve", "along"))

@@ -1,0 +1,150 @@
+"""What stands above a readable table, and which columns it has."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from ituatmos.core import marks, schema
+from ituatmos.core.units import check_units
+from ituatmos.engine.memory import check_fits
+from ituatmos.output import captions, tables
+from ituatmos.output.readable import blocks
+from ituatmos.output.readable.columns import Column, Role, column
+from ituatmos.output.text import printable
+
+_BYTES_PER_VALUE = 250
+"""A value, and its text as it is written, aligned and padded."""
+
+_MAIN_RESULTS = (
+    "attenuation",
+    "mean_attenuation",
+    "least_attenuation",
+    "greatest_attenuation",
+    "brightness_temperature",
+    "specific_attenuation",
+)
+_MAIN_DELAYS = tuple(
+    f"{kind}{name}" for name in ("slant_delay", "zenith_total_delay") for kind in ("", "mean_", "least_", "greatest_")
+)
+_ASIDES = ("availability", "elevation")
+_FIRST_DETAILS = ("site_lat", "site_lon", "lat", "lon", "altitude", "start", "end")
+_HEADINGS = {"start": "start altitude", "end": "end altitude", "percent": "percent of time", "size_mb": "size"}
+
+
+def dataset_lines(dataset: xr.Dataset, width: int, skip_empty: str | None = None) -> Iterator[str]:
+    """`skip_empty` names a variable; the rows where it has no value are left out."""
+    check_units(dataset)
+    sizes = tables.row_sizes(dataset)
+    rows, values = math.prod(sizes.values()), sum(each.size for each in dataset.variables.values())
+    check_fits(_BYTES_PER_VALUE * values + 16 * rows, f"a readable table of {rows:,} rows")
+    dataset = captions.for_people(dataset.compute())
+    if "pressure" not in dataset and "vapour_origin" in dataset:
+        dataset = _with_origin_as_detail(dataset)
+
+    shown = xr.Variable((), True)
+    if skip_empty and dataset[skip_empty].notnull().any():
+        shown = dataset[skip_empty].variable.notnull()
+    return blocks.lines(_heading(dataset), _columns(dataset, list(sizes)), shown.set_dims(sizes), width)
+
+
+def frame_lines(table: pd.DataFrame, heading: list[str], width: int) -> Iterator[str]:
+    """The first column tells the rows apart."""
+    columns = [
+        column(
+            name,
+            xr.Variable("row", table[name].to_numpy()),
+            Role.KEY if name == table.columns[0] else Role.RESULT,
+            _HEADINGS.get(name, name.replace("_", " ")),
+            "MB" if name == "size_mb" else schema.unit_label(name),
+        )
+        for name in table
+    ]
+    return blocks.lines(list(map(printable, heading)), columns, xr.Variable("row", np.ones(len(table), bool)), width)
+
+
+def _with_origin_as_detail(dataset: xr.Dataset) -> xr.Dataset:
+    """A path's `vapour_origin` is news only where the vapour is not the source's own."""
+    origin = dataset.variables["vapour_origin"]
+    is_formula = not captions.reference_of(dataset) and (origin == schema.Origin.REFERENCE).all()
+    if is_formula or captions.is_own_model(dataset) or (origin == schema.Origin.DATA).all():
+        return dataset.drop_vars("vapour_origin")
+    return dataset.assign_coords(vapour_origin=_values(dataset, "vapour_origin"))
+
+
+def _heading(dataset: xr.Dataset) -> list[str]:
+    title, method = printable(dataset.attrs.get("title", "")), printable(captions.method_of(dataset))
+    lines = [f"{title} ({method})" if title and method else title or method]
+    if "origin" in dataset:
+        source, repair = captions.short_source(dataset), "Upper levels repaired. " if marks.is_repaired(dataset) else ""
+        lines += [f"Source: {source}" if source else "", (repair + captions.continuation_line(dataset)).strip()]
+    else:
+        lines.append(captions.source_line(dataset))
+    asked = ", ".join(captions.own_phrases(dataset))
+    lines.append(asked if "site" in captions.constants(dataset) else asked[:1].upper() + asked[1:])
+    if not _is_station_list(dataset):
+        lines.append(", ".join(captions.elsewhere_phrases(dataset)))
+    return [line for line in lines if line]
+
+
+def _is_station_list(dataset: xr.Dataset) -> bool:
+    return "station" in dataset.dims and "name" in dataset.data_vars
+
+
+def _columns(dataset: xr.Dataset, dims: list[str]) -> list[Column]:
+    kind, of_elsewhere = captions.elsewhere(dataset)
+    above = {} if _is_station_list(dataset) or not dataset.data_vars else captions.constants(dataset)
+    coords = [str(name) for name in marks.removed(dataset).coords if name not in above]
+    keys = _keys(dataset, dims, coords)
+    details = [name for name in coords if name not in keys]
+    details = _first([name for name in details if name not in of_elsewhere], _FIRST_DETAILS) + [
+        name for name in of_elsewhere if name in details
+    ]
+    results = [str(name) for name in marks.removed(dataset).data_vars if name not in keys]
+    is_about_loss = not dataset.data_vars.keys().isdisjoint(_MAIN_RESULTS)
+
+    roles = dict.fromkeys(keys, Role.KEY)
+    roles |= dict.fromkeys(_first(results, _MAIN_RESULTS if is_about_loss else _MAIN_DELAYS), Role.RESULT)
+    roles |= {name: Role.ASIDE if name in _ASIDES else Role.DETAIL for name in details}
+    roles |= {name: Role.ELSEWHERE for name in details if name in of_elsewhere}
+    columns = []
+    for name, role in roles.items():
+        words = _HEADINGS.get(name, name.replace("_", " "))
+        if name in of_elsewhere and name != "station":
+            words = f"{kind} {words.removeprefix('surface ')}"
+        note = captions.COUNTRY_NOTE if name == "country" and kind == "station" else ""
+        columns.append(column(name, _values(dataset, name), role, words, _unit(dataset, name), note))
+    return columns
+
+
+def _keys(dataset: xr.Dataset, dims: list[str], coords: list[str]) -> list[str]:
+    """A dimension without labels is told by its places or heights."""
+    keys = []
+    for dim in dims:
+        if dim in coords:
+            keys.append(dim)
+        elif dataset.sizes[dim] > 1:
+            along = [name for name in coords if dim in dataset.variables[name].dims]
+            keys += [name for name in along if name in ("site", "lat", "lon", "altitude", "time")] or along[:1]
+    return list(dict.fromkeys(keys))
+
+
+def _first(names: list[str], first: tuple[str, ...]) -> list[str]:
+    return [name for name in first if name in names] + [name for name in names if name not in first]
+
+
+def _values(dataset: xr.Dataset, name: str) -> xr.Variable:
+    values = tables.with_flags_named(name, dataset.variables[name])
+    if name in schema.ORIGINS and captions.is_own_model(dataset):
+        return xr.Variable(values.dims, np.where(values.values == "data", "model", values.values))
+    return values
+
+
+def _unit(dataset: xr.Dataset, name: str) -> str:
+    if name == "availability":
+        return "%"
+    if name in schema.QUANTITIES or name.startswith("worst_"):
+        return schema.unit_label(name)
+    return schema.unit_label(name) or printable(dataset.variables[name].attrs.get("units", ""))
