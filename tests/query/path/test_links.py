@@ -120,6 +120,9 @@ def test_fast_brightness_of_real_profiles(real_stations):
         (-5, {"start": 10, "geometric": True}, "ground"),
         (-1, {"start": 10, "end": 1}, "cannot reach"),
         (30, {"start": 2, "end": 1}, "cannot reach"),
+        (0, {"start": 0.1, "end": 0.1}, "terrestrial_path"),
+        (0, {"start": 0, "end": 0}, "terrestrial_path"),
+        (0, {"start": 0.1, "end": 0.1, "geometric": True}, "terrestrial_path"),
         (-1, {"start": 10, "end": 1, "geometric": True}, "cannot reach"),
     ],
 )

@@ -3,8 +3,10 @@
 import numpy as np
 
 from ituatmos.core.types import Floats, Indices, Mask
+from ituatmos.engine.slabs import blocks
 from ituatmos.engine.threads import stop_if_abandoned
 from ituatmos.query.path.air_in_layers import Air, Paths
+from ituatmos.query.path.along_rays import VALUES_PER_STEP
 from ituatmos.query.path.descent import descend
 from ituatmos.standards.p676 import rays
 
@@ -17,12 +19,13 @@ _REFRACTION = (-1.0, 6.0)
 def aim(paths: Paths, rows: Indices, geometric: Floats, *, every_layer: bool) -> tuple[Floats, Mask]:
     """One elevation for each of `rows`, NaN where there is none; and whether the ground is what hides the target.
 
-    It is found by secants within a bracket. A ray that gets nowhere halves the bracket instead.
+    `rows` are in order, and may repeat.
+    The elevation is found by secants within a bracket. A ray that gets nowhere halves the bracket instead.
     """
     start, end = paths.start[rows], paths.end[rows]
     wanted, landing = rays.angle_subtended(start, end, geometric), end < start
     rising = np.flatnonzero(paths.rising[rows])
-    air = paths.air(rows[rising], every_layer=every_layer) if rising.size else None
+    fans = _Fans(paths, rows[rising], every_layer=every_layer) if rising.size else None
     on_ground = ~landing & (start <= paths.columns.ground[rows])
     low = np.maximum(geometric + _REFRACTION[0], np.where(on_ground, 0, -90))
     high = np.minimum(geometric + _REFRACTION[1], np.where(landing, 0, 90))
@@ -36,8 +39,8 @@ def aim(paths: Paths, rows: Indices, geometric: Floats, *, every_layer: bool) ->
             break
         stop_if_abandoned()
         angle = np.full(rows.size, np.nan)
-        if air is not None and (open_ & (guess >= 0)).any():
-            angle[rising] = _rising_angle(air, end[rising], np.maximum(guess[rising], 0))
+        if fans is not None:
+            angle[rising] = fans.subtended(np.where(open_ & (guess >= 0), guess, np.nan)[rising])
         if (falling := np.flatnonzero(open_ & (guess < 0))).size:
             angle[falling], hidden = _falling_angle(paths, rows[falling], guess[falling])
             grounded[falling] |= hidden
@@ -59,10 +62,28 @@ def aim(paths: Paths, rows: Indices, geometric: Floats, *, every_layer: bool) ->
     return found, grounded & np.isnan(found)
 
 
-def _rising_angle(air: Air, end: Floats, elevation: Floats) -> Floats:
+class _Fans:
+    """Rising rays, of which those through the same column share its air."""
+
+    def __init__(self, paths: Paths, rows: Indices, *, every_layer: bool) -> None:
+        columns, first, self._path = np.unique(rows, return_index=True, return_inverse=True)
+        self._place = np.arange(rows.size) - first[self._path]
+        self._air = paths.air(columns, every_layer=every_layer)
+
+    def subtended(self, elevation: Floats) -> Floats:
+        """A ray without an elevation costs nothing, unless another column's ray in the same place has one."""
+        table = np.full((self._place.max() + 1, self._air.points.first.size), np.nan)
+        table[self._place, self._path] = elevation
+        wanted = np.flatnonzero(np.isfinite(table).any(axis=1))
+        for some in blocks(wanted.size, VALUES_PER_STEP // self._air.pressure.size):
+            table[wanted[some]] = _rising_angle(self._air, table[wanted[some]])
+        return table[self._place, self._path]
+
+
+def _rising_angle(air: Air, elevation: Floats) -> Floats:
     """What the ray subtends at the Earth's centre."""
     points, index = air.points, air.refractive_index
-    reach = index[points.last] * (rays.EARTH_RADIUS + end)
+    reach = index[points.last] * (rays.EARTH_RADIUS + air.span.end)
     arrival = rays.elevation_at(reach, rays.invariant(points, index, elevation))
     return arrival - elevation + np.degrees(rays.follow(points, index, elevation).bending)
 
@@ -70,7 +91,7 @@ def _rising_angle(air: Air, end: Floats, elevation: Floats) -> Floats:
 def _falling_angle(paths: Paths, rows: Indices, elevation: Floats) -> tuple[Floats, Mask]:
     descent, angle = descend(paths, rows, elevation), np.full(rows.size, np.nan)
     if leg := descent.down:
-        angle[leg.rays] = _rising_angle(leg.air, paths.start[rows[leg.rays]], leg.elevation)
+        angle[leg.rays] = _rising_angle(leg.air, leg.elevation)
     if leg := descent.up:
-        angle[leg.rays] += _rising_angle(leg.air, paths.end[rows[leg.rays]], leg.elevation)
+        angle[leg.rays] += _rising_angle(leg.air, leg.elevation)
     return angle, descent.grounded

@@ -11,7 +11,20 @@ from ituatmos.standards import p453
 from ituatmos.standards.p676.layers import TOP, Layers, Points
 
 
+class Span(NamedTuple):
+    """What holds for each path as a whole."""
+
+    start: Floats
+    end: Floats
+    """It may be in space, or infinite."""
+    start_pressure: Floats
+    end_pressure: Floats
+    lat: Floats
+    has_humidity: Mask
+
+
 class Air(NamedTuple):
+    span: Span
     points: Points
     pressure: Floats
     temperature: Floats
@@ -43,19 +56,26 @@ class Paths:
             )
 
     def air(self, rows: Indices, *, every_layer: bool) -> Air:
-        layers = Layers(self.start[rows], self.end[rows])
-        return self._at(
-            rows, layers.middles() if every_layer else layers.quadrature(self.columns.joints(self.start)[rows])
-        )
+        start, end = self.start[rows], self.end[rows]
+        layers = Layers(start, end)
+        points = layers.middles() if every_layer else layers.quadrature(self.columns.joints(self.start)[rows])
+        return self._at(rows, start, end, points)
 
     def air_between(self, rows: Indices, low: Floats, high: Floats, *, grazing: Mask | bool = False) -> Air:
-        return self._at(rows, Layers(low, high, grazing).middles())
+        return self._at(rows, low, high, Layers(low, high, grazing).middles())
 
-    def _at(self, rows: Indices, points: Points) -> Air:
-        pressure, temperature, density = self.columns.state(rows[points.path], points.altitude)
+    def _at(self, rows: Indices, start: Floats, end: Floats, points: Points) -> Air:
+        # The ends share the points' call, since for one path its fixed cost is the greater part.
+        state = self.columns.state(
+            np.concatenate([rows[points.path], rows, rows]),
+            np.concatenate([points.altitude, start, np.minimum(end, TOP)]),
+        )
+        pressure, temperature, density = (values[: points.path.size] for values in state)
+        start_pressure, end_pressure = state.pressure[points.path.size :].reshape(2, -1)
+        span = Span(start, end, start_pressure, end_pressure, self.columns.lat[rows], self.columns.has_humidity[rows])
         vapour = p453.vapour_pressure_from_vapour_density(density, temperature)
         refractivity = p453.refractivity_from_vapour_pressure(vapour, temperature, pressure)
-        return Air(points, pressure, temperature, density, vapour, refractivity)
+        return Air(span, points, pressure, temperature, density, vapour, refractivity)
 
     def spread(self, values: Floats) -> Floats:
         spread = np.full(self.start.size, np.nan)

@@ -1,18 +1,24 @@
-"""The sums along upward rays through given air: loss, bending, lengths and emission."""
+"""The sums along upward rays through given air: loss, bending, lengths, delays and emission."""
 
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
 from ituatmos.core.checks import within
-from ituatmos.core.types import Floats, Mask
+from ituatmos.core.types import Floats, Indices, Mask
 from ituatmos.engine.slabs import blocks
-from ituatmos.engine.threads import stop_if_abandoned
+from ituatmos.engine.threads import in_threads, stop_if_abandoned
 from ituatmos.query.path.air_in_layers import Air
+from ituatmos.query.path.delay import delaying_refractivity
 from ituatmos.standards.p676 import brightness, line_sums, rays
 from ituatmos.standards.p676.layers import TOP
 
 FREQUENCIES_PER_BLOCK = 256
+VALUES_PER_STEP = 48_000
+"""Enough that threads seldom wait for the interpreter, and few enough to stay near the core."""
+
+Emission: TypeAlias = Literal["base", "top"] | None
+"""The end of a path at which to take what it emits, if any."""
 
 
 class Sums(NamedTuple):
@@ -21,6 +27,14 @@ class Sums(NamedTuple):
     bending: Floats
     excess_path: Floats
     path_length: Floats
+    air_delay: Floats
+    """The excess path (m), with its hydrostatic part scaled to the column's mass."""
+    distance: Floats
+    """The whole length (km), also that in space."""
+    offset: Floats
+    """∫ δ ds (km), where δ is the bending that still lies ahead."""
+    slack: Floats
+    """∫ δ²/2 ds (km)."""
     oxygen: Floats
     vapour: Floats
     emission: Floats
@@ -32,43 +46,83 @@ class Sums(NamedTuple):
             bending=np.full(shape, np.nan),
             excess_path=np.full(shape, np.nan),
             path_length=np.full(shape, np.nan),
+            air_delay=np.full(shape, np.nan),
+            distance=np.full(shape, np.nan),
+            offset=np.full(shape, np.nan),
+            slack=np.full(shape, np.nan),
             oxygen=np.full((*shape, frequencies), np.nan),
             vapour=np.full((*shape, frequencies), np.nan),
             emission=np.full((*shape, frequencies if emission else 0), np.nan),
         )
 
+    def of(self, rays: tuple[Indices | slice, Indices | int]) -> "Sums":
+        return Sums(*(values[rays] for values in self))
+
+    def put(self, rays: tuple[Indices, Indices], sums: "Sums") -> None:
+        for whole, part in zip(self, sums, strict=True):
+            whole[rays] = part
+
+
+def through_tangent(down: Sums, up: Sums) -> Sums:
+    """A ray that runs one upward leg backward, and then another from the same base."""
+    bending = np.radians(down.bending + up.bending)
+    # Run backward, the bending still ahead is the whole less the leg's δ.
+    down = down._replace(
+        offset=bending * down.distance - down.offset,
+        slack=bending**2 * down.distance / 2 - bending * down.offset + down.slack,
+    )
+    if up.emission.size:
+        up = up._replace(emission=up.emission * 10 ** ((down.oxygen + down.vapour) / -10))
+    return Sums(*(first + second for first, second in zip(down, up, strict=True)))
+
 
 def sums_along(
-    air: Air, frequency: Floats, elevation: Floats, emission: Literal["base", "top"] | None
+    air: Air, frequency: Floats, elevation: Floats, emission: Emission, workers: int | None
 ) -> tuple[Sums, Mask]:
-    """The sums as (path, elevation), and which rays are trapped. All rays share one evaluation of the lines.
-
-    `emission` is the end at which to take it.
-    """
-    points, index = air.points, air.refractive_index
-    sums, lengths = Sums.unknown(elevation.shape, frequency.size, emission=emission is not None), []
-    for angle, degrees in enumerate(elevation.T):
-        ray = rays.follow(points, index, degrees)
-        beyond = rays.length_above(TOP, points, rays.invariant(points, index, degrees))
-        sums.bending[:, angle] = np.degrees(ray.bending)
-        sums.excess_path[:, angle] = 1e-3 * points.total(ray.length * air.refractivity)
-        sums.path_length[:, angle] = points.total(ray.length) - beyond
-        lengths.append(ray.length)
-    trapped = np.isfinite(points.total(index))[:, None] & np.isfinite(elevation) & np.isnan(sums.bending)
-
+    """The sums as (path, elevation), and which rays are trapped. All rays share one evaluation of the lines."""
+    sums = Sums.unknown(elevation.shape, frequency.size, emission=emission is not None)
+    lengths = _follow(air, elevation.T, sums)
+    trapped = np.isfinite(air.points.total(air.refractivity))[:, None] & np.isfinite(elevation) & np.isnan(sums.bending)
     dry = within(air.pressure - air.vapour_pressure, "pressure less vapour pressure", 0, np.inf, "hPa")
-    precision = np.float64 if points.partner is None else np.float32
-    for band in blocks(frequency.size, FREQUENCIES_PER_BLOCK):
+    points, precision = air.points, np.float64 if air.points.partner is None else np.float32
+
+    def absorb(band: slice) -> None:
         spectrum = frequency[band, None]
         oxygen = line_sums.oxygen(spectrum, dry, air.vapour_pressure, air.temperature, precision)
         vapour = line_sums.water_vapour(spectrum, dry, air.vapour_pressure, air.temperature, precision)
         if emission:
             source, both = brightness.planck(spectrum, air.temperature), oxygen + vapour
-        for angle, length in enumerate(lengths):
+        for some in blocks(len(lengths), VALUES_PER_STEP // oxygen.size):
             stop_if_abandoned()
-            sums.oxygen[:, angle, band] = points.total(oxygen * length).T
-            sums.vapour[:, angle, band] = points.total(vapour * length).T
+            length = lengths[some, None]
+            sums.oxygen[:, some, band] = np.moveaxis(points.total(oxygen * length), -1, 0)
+            sums.vapour[:, some, band] = np.moveaxis(points.total(vapour * length), -1, 0)
             if emission:
                 emitted = brightness.emission(points, source, both * length, from_above=emission == "top")
-                sums.emission[:, angle, band] = emitted.T
+                sums.emission[:, some, band] = np.moveaxis(emitted, -1, 0)
+
+    in_threads(absorb, blocks(frequency.size, FREQUENCIES_PER_BLOCK), workers)
     return sums, trapped
+
+
+def _follow(air: Air, elevation: Floats, sums: Sums) -> Floats:
+    """Fill in what does not depend on frequency. `elevation` is (ray, path); the result, the (ray, point) lengths."""
+    points, index, delaying = air.points, air.refractive_index, delaying_refractivity(air)
+    lengths = np.empty((len(elevation), index.size))
+    for some in blocks(len(elevation), VALUES_PER_STEP // index.size):
+        stop_if_abandoned()
+        lengths[some], turn, bending = rays.follow(points, index, elevation[some])
+        length, ahead = lengths[some], points.spread(bending) - points.total_before(turn)
+        sums.bending[:, some] = np.degrees(bending).T
+        sums.excess_path[:, some] = 1e-3 * points.total(length * air.refractivity).T
+        sums.air_delay[:, some] = 1e-3 * points.total(length * delaying).T
+        sums.path_length[:, some] = points.total(length).T
+        sideways = length * ahead
+        sums.offset[:, some] = points.total(sideways).T
+        sums.slack[:, some] = points.total(sideways * ahead).T / 2
+
+    invariant = rays.invariant(points, index, elevation)
+    last_top = points.altitude[points.last] + points.thickness[points.last] / 2
+    sums.path_length[:] -= rays.length_above(TOP, last_top, invariant).T
+    sums.distance[:] = sums.path_length + rays.length_above(TOP, air.span.end, invariant).T
+    return lengths

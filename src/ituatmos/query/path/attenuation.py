@@ -46,6 +46,7 @@ def trace(atmosphere: xr.Dataset | str, link: Labelled, options: Continuation, h
         outputs["tangent_altitude"] = Output(angles)
     if how.brightness:
         outputs |= dict.fromkeys(("brightness_temperature", "mean_radiating_temperature"), Output(spectrum + angles))
+    outputs["slant_delay"] = Output(angles)
     width = max(min(coords["frequency"].size, FREQUENCIES_PER_BLOCK), math.prod(elevation.sizes[d] for d in angles), 16)
     all_fast = how.method == "fast" and not (elevation.values < LOWEST_FAST_ELEVATION).any()
     kernel = functools.partial(trace_block, model=model, options=options, how=how)

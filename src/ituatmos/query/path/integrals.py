@@ -13,8 +13,8 @@ from ituatmos.query.column.columns import Columns
 from ituatmos.query.column.continuation import Continuation
 from ituatmos.query.column.repair import treat_suspect
 from ituatmos.query.column.results import result_dataset
+from ituatmos.query.path import delay
 from ituatmos.query.path.air_in_layers import Paths
-from ituatmos.standards.iso2533 import us1976
 from ituatmos.standards.p453.refractivity import refractivity_of_air
 from ituatmos.standards.p835 import annex1
 
@@ -51,15 +51,7 @@ def _integrals(arrays: Arrays, options: Continuation) -> Arrays:
     points = air.points
     lowest, one_km_up = (columns.state(rows, np.minimum(start + rise, annex1.HIGHEST)) for rise in (0, 1))
 
-    # The hydrostatic delay is the column's mass, ∫ dP/g, here by parts. Unlike ∫ ρ dh, it holds even where
-    # a record's pressures and heights are not in hydrostatic balance.
-    gravity = us1976.sea_level_gravity(columns.lat[rows])
-    radii = 1 + points.altitude / us1976.EARTH_RADIUS
-    weakening = points.total(air.pressure * 2 * radii / us1976.EARTH_RADIUS * points.thickness)
-    mass = (lowest.pressure * (1 + start / us1976.EARTH_RADIUS) ** 2 + weakening) / gravity
-    hydrostatic = 77.6e-6 * us1976.DRY_AIR_CONSTANT * mass
-
-    of_total_density = 77.6 * (air.pressure - 0.378 * air.vapour_pressure) / air.temperature
+    hydrostatic, of_total_density = delay.zenith_hydrostatic_delay(air), delay.hydrostatic_refractivity(air)
     measured = np.where(columns.has_humidity[rows], 1, np.nan)
     wet = measured * 1e-3 * points.total((air.refractivity - of_total_density) * points.thickness)
     water = measured * points.total(air.vapour_density * points.thickness)

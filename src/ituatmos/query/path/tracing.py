@@ -1,19 +1,23 @@
 """The rays of one block of columns: which way each goes, and what becomes of it."""
 
+import functools
 from dataclasses import dataclass
 
 import numpy as np
 
-from ituatmos.core.types import Floats, Mask, PathMethod
+from ituatmos.core.one_core import is_on_one_core
+from ituatmos.core.types import Floats, Indices, Mask, PathMethod
 from ituatmos.engine import jobs
 from ituatmos.engine.jobs import Arrays
 from ituatmos.engine.slabs import blocks
+from ituatmos.engine.threads import in_threads
 from ituatmos.query.column.column_inputs import ColumnBlock, per_column
 from ituatmos.query.column.columns import Columns, ModelColumns
 from ituatmos.query.column.continuation import Continuation
 from ituatmos.query.path.aiming import aim
-from ituatmos.query.path.air_in_layers import Paths
-from ituatmos.query.path.along_rays import Sums, sums_along
+from ituatmos.query.path.air_in_layers import Air, Paths
+from ituatmos.query.path.along_rays import Emission, Sums, sums_along, through_tangent
+from ituatmos.query.path.delay import extra_length
 from ituatmos.query.path.descent import descend
 from ituatmos.standards.p676 import brightness
 
@@ -23,6 +27,10 @@ _RAYS_PER_STEP = 512
 _TRAPPED = "Some rays are trapped in a duct and never reach the end of the path. Their results are NaN."
 _GROUNDED = "Some rays meet the ground. Their results are NaN."
 _UNREACHED = "Some rays cannot reach their end: they rise away from it, or turn above it. Their results are NaN."
+_LEVEL = (
+    "Some rays start and end at one height at 0°, and so rise away from their end. Their results are NaN. "
+    "For a level hop of a given length, use terrestrial_path (the command terrestrial)."
+)
 _PATHLESS = (
     "Some rays are NaN because they end under their column's lowest level, or leave the data where "
     "nothing continues it. Check end= and reference=."
@@ -56,6 +64,7 @@ def trace_block(arrays: Arrays, model: str | None, options: Continuation, how: T
         "bending": sums.bending,
         "excess_path": sums.excess_path,
         "path_length": sums.path_length,
+        "slant_delay": sums.air_delay + extra_length(sums.offset, sums.slack, sums.distance),
         "apparent_elevation": np.where(lost, np.nan, rays.elevation),
         "tangent_altitude": np.where(lost, np.nan, rays.tangent_altitude),
         "start": paths.start,
@@ -74,6 +83,7 @@ class _Rays:
         self._trapped, self._grounded, self._unreached = np.zeros((3, *elevation.shape), dtype=bool)
         placed = np.isfinite(paths.columns.base + paths.start) & ~np.isnan(paths.end)
         self._asked = placed[:, None] & np.isfinite(elevation)
+        self._level = self._asked & (paths.start == paths.end)[:, None] & (elevation == 0)
 
         steep = (how.method == "fast") & (elevation >= LOWEST_FAST_ELEVATION) & paths.rising[:, None]
         self.elevation = self._aim(elevation, steep) if how.geometric else elevation
@@ -85,64 +95,74 @@ class _Rays:
         has_air = paths.end > paths.columns.floor
         self._unreached |= self._asked & (self.elevation >= 0) & (~paths.rising & has_air)[:, None]
 
+    @property
+    def _workers(self) -> int | None:
+        """A block has the cores to itself only if it is the job's only one."""
+        return 1 if is_on_one_core() else self._how.workers
+
     def _aim(self, geometric: Floats, steep: Mask) -> Floats:
         apparent = np.full(geometric.shape, np.nan)
+
+        def aim_some(rays: tuple[Indices, Indices], every_layer: bool) -> None:
+            rows, _ = rays
+            apparent[rays], self._grounded[rays] = aim(self._paths, rows, geometric[rays], every_layer=every_layer)
+
         for chosen, every_layer in ((steep, False), (~steep, True)):
-            rows, angles = np.nonzero(chosen & self._asked)
-            for some in blocks(rows.size, _RAYS_PER_STEP):
-                ray = rows[some], angles[some]
-                apparent[ray], self._grounded[ray] = aim(
-                    self._paths, rows[some], geometric[ray], every_layer=every_layer
-                )
+            work = functools.partial(aim_some, every_layer=every_layer)
+            in_threads(work, _in_steps(chosen & self._asked, _RAYS_PER_STEP), self._workers)
         self._unreached = self._asked & np.isnan(apparent) & ~self._grounded
         return apparent
 
+    def _along(self, air: Air, elevation: Floats, end: Emission) -> tuple[Sums, Mask]:
+        return sums_along(air, self._frequency, elevation, end if self._how.brightness else None, self._workers)
+
     def _rise(self, chosen: Mask, *, every_layer: bool) -> None:
-        rows, angles = np.flatnonzero(chosen.any(axis=1)), np.flatnonzero(chosen.any(axis=0))
+        rows, all_angles = np.flatnonzero(chosen.any(axis=1)), np.flatnonzero(chosen.any(axis=0))
         if not rows.size:
             return
         air = self._paths.air(rows, every_layer=every_layer)
-        for some in blocks(angles.size, _RAYS_PER_STEP):
-            box = np.ix_(rows, angles[some])
-            elevation = np.where(chosen[box], self.elevation[box], 90)
-            sums, trapped = sums_along(air, self._frequency, elevation, "base" if self._how.brightness else None)
+
+        def rise_at(angles: Indices) -> None:
+            box = np.ix_(rows, angles)
+            sums, trapped = self._along(air, np.where(chosen[box], self.elevation[box], 90), "base")
             row, angle = np.nonzero(chosen[box])
-            ray = rows[row], angles[some][angle]
-            self._trapped[ray] = trapped[row, angle]
-            for whole, part in zip(self.sums, sums, strict=True):
-                whole[ray] = part[row, angle]
+            self._trapped[rows[row], angles[angle]] = trapped[row, angle]
+            self.sums.put((rows[row], angles[angle]), sums.of((row, angle)))
+
+        in_threads(rise_at, (all_angles[some] for some in blocks(all_angles.size, _RAYS_PER_STEP)), self._workers)
 
     def _descend(self, chosen: Mask) -> None:
-        all_rows, all_angles = np.nonzero(chosen)
-        glowing = self._how.brightness
-        for some in blocks(all_rows.size, _RAYS_PER_STEP // min(max(self._frequency.size, 8), 128)):
-            rows, angles = all_rows[some], all_angles[some]
-            descent = descend(self._paths, rows, self.elevation[rows, angles])
-            self._grounded[rows, angles] = descent.grounded
-            self.tangent_altitude[rows, angles] = descent.tangent
-            if leg := descent.down:
-                ray = rows[leg.rays], angles[leg.rays]
-                sums, turned = sums_along(leg.air, self._frequency, leg.elevation[:, None], "top" if glowing else None)
-                self._unreached[ray] = turned[:, 0] | np.isnan(leg.elevation)
-                for whole, part in zip(self.sums, sums, strict=True):
-                    whole[ray] = part[:, 0]
-            if leg := descent.up:
-                ray = rows[leg.rays], angles[leg.rays]
-                sums, trapped = sums_along(
-                    leg.air, self._frequency, leg.elevation[:, None], "base" if glowing else None
-                )
-                self._trapped[ray] = trapped[:, 0]
-                if glowing:
-                    sums.emission[:, 0] *= 10 ** ((self.sums.oxygen[ray] + self.sums.vapour[ray]) / -10)
-                for whole, part in zip(self.sums, sums, strict=True):
-                    whole[ray] += part[:, 0]
+        per_step = _RAYS_PER_STEP // min(max(self._frequency.size, 8), 128)
+        in_threads(self._descend_some, _in_steps(chosen, per_step), self._workers)
+
+    def _descend_some(self, rays: tuple[Indices, Indices]) -> None:
+        (rows, angles), each = rays, (slice(None), 0)
+        descent = descend(self._paths, rows, self.elevation[rays])
+        self._grounded[rays], self.tangent_altitude[rays] = descent.grounded, descent.tangent
+        if leg := descent.down:
+            rays = rows[leg.rays], angles[leg.rays]
+            sums, turned = self._along(leg.air, leg.elevation[:, None], "top")
+            self._unreached[rays] = turned[each] | np.isnan(leg.elevation)
+            self.sums.put(rays, sums.of(each))
+        if leg := descent.up:
+            rays = rows[leg.rays], angles[leg.rays]
+            sums, trapped = self._along(leg.air, leg.elevation[:, None], "base")
+            self._trapped[rays] = trapped[each]
+            self.sums.put(rays, through_tangent(self.sums.of(rays), sums.of(each)))
 
     def cautions(self) -> set[str]:
-        explained = self._trapped | self._grounded | self._unreached
+        explained = self._trapped | self._grounded | self._unreached | self._level
         reasons = {
             _TRAPPED: self._trapped,
             _GROUNDED: self._grounded,
-            _UNREACHED: self._unreached,
+            _UNREACHED: self._unreached & ~self._level,
+            _LEVEL: self._level,
             _PATHLESS: self._asked & np.isnan(self.sums.excess_path) & ~explained,
         }
         return {reason for reason, rays in reasons.items() if rays.any()}
+
+
+def _in_steps(chosen: Mask, size: int) -> list[tuple[Indices, Indices]]:
+    """The chosen rays, a few at a time, as their rows and their places along elevation."""
+    rows, angles = np.nonzero(chosen)
+    return [(rows[some], angles[some]) for some in blocks(rows.size, size)]

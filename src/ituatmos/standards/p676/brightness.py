@@ -1,4 +1,4 @@
-"""What the air along a path emits, by P.676-13 Annex 1 §4. Arrays are (frequency, point)."""
+"""What the air along a path emits, by P.676-13 Annex 1 §4. Arrays have points on their last axis."""
 
 from typing import NamedTuple
 
@@ -36,16 +36,8 @@ def emission(points: Points, source: Floats, loss: Floats, *, from_above: bool =
     absorbed = -np.expm1(-depth)
     emitted = source * absorbed
     if points.partner is not None:
-        emitted += _from_the_slope(points, source.take(points.partner, axis=1) - source, depth, absorbed)
-
-    # Path by path, so that one path's rounding or NaN does not reach the next.
-    place = np.arange(points.path.size) - points.first[points.path]
-    place = (points.last - points.first)[points.path] - place if from_above else place
-    width = place.max() + 2
-    cell, table = points.path * width + place, np.zeros((len(depth), points.first.size * width))
-    table[:, cell + 1] = depth
-    before = table.reshape(len(depth), -1, width).cumsum(axis=2).reshape(table.shape).take(cell, axis=1)
-    return points.total(emitted * np.exp(-before))
+        emitted += _from_the_slope(points, source.take(points.partner, axis=-1) - source, depth, absorbed)
+    return points.total(emitted * np.exp(-points.total_before(depth, from_above=from_above)))
 
 
 def _from_the_slope(points: Points, to_partner: Floats, depth: Floats, absorbed: Floats) -> Floats:

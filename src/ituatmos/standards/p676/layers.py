@@ -35,6 +35,26 @@ class Points(NamedTuple):
         """Sum the last axis path by path."""
         return np.add.reduceat(values, self.first, axis=-1)
 
+    def spread(self, values: Floats) -> Floats:
+        """Each path's value on the last axis, in a shape that broadcasts against its points."""
+        return values if self.first.size == 1 else np.repeat(values, self.last + 1 - self.first, axis=-1)
+
+    def total_before(self, values: Floats, *, from_above: bool = False) -> Floats:
+        """At each point, the sum of the last axis over the points under it on its path, or over those above it.
+
+        It runs in a table with a row for each path, so that one path's rounding or NaN does not reach the next.
+        """
+        if self.first.size == 1:
+            order, before = slice(None, None, -1 if from_above else 1), np.zeros_like(values)
+            np.cumsum(values[..., order][..., :-1], axis=-1, out=before[..., order][..., 1:])
+            return before
+        position = np.arange(self.path.size)
+        place = self.last[self.path] - position if from_above else position - self.first[self.path]
+        width = place.max() + 2
+        cell, table = self.path * width + place, np.zeros((*values.shape[:-1], self.first.size * width), values.dtype)
+        table[..., cell + 1] = values
+        return table.reshape(-1, width).cumsum(axis=1).reshape(table.shape).take(cell, axis=-1)
+
 
 def _spread(counts: Indices) -> tuple[Indices, Indices, Indices]:
     """For groups of `counts` members: each member's group, its place in it, and where each group starts."""

@@ -1,4 +1,7 @@
-"""The geometry of a ray through spherical layers, by P.676-13 Annex 1 §2.2."""
+"""The geometry of a ray through spherical layers, by P.676-13 Annex 1 §2.2.
+
+Elevations have paths on their last axis. Any axes before it count rays through the same air.
+"""
 
 from typing import NamedTuple
 
@@ -15,6 +18,8 @@ class Ray(NamedTuple):
 
     length: Floats
     """Of the ray (km) within each point's thickness."""
+    turn: Floats
+    """From each point to the next on its path (radians)."""
     bending: Floats
     """Of each whole path (radians)."""
 
@@ -23,18 +28,19 @@ def _legs(points: Points, radius: Floats, index: Floats, elevation: Floats) -> t
     """r sin β and r cos β at each radius, from Snell's law: n r sin β is the same all along a ray."""
     base = points.altitude[points.first] - points.thickness[points.first] / 2
     launch, angle = index[points.first] * (EARTH_RADIUS + base), np.radians(elevation)
-    constant, reach = (launch * np.cos(angle))[points.path], index * radius
+    constant, reach = points.spread(launch * np.cos(angle)), index * radius
     # This is reach - constant, in a form that keeps its digits at grazing angles.
-    margin = (reach - launch[points.path]) + (2 * launch * np.sin(angle / 2) ** 2)[points.path]
+    leg = (reach - points.spread(launch)) + points.spread(2 * launch * np.sin(angle / 2) ** 2)
+    leg *= reach + constant
     with np.errstate(invalid="ignore"):
-        return constant / index, np.sqrt(margin * (reach + constant)) / index
+        np.sqrt(leg, out=leg)
+    leg /= index
+    return constant / index, leg
 
 
-def _between_neighbours(points: Points, steps: Floats) -> Floats:
-    """Sum the steps from each point to the next, leaving out those from one path into another."""
-    padded = np.append(steps, 0)
-    padded[points.last] = 0
-    return points.total(padded)
+def _ray(points: Points, length: Floats, turn: Floats) -> Ray:
+    turn[..., points.last] = 0
+    return Ray(length, turn, np.where(np.isfinite(points.total(length)), points.total(turn), np.nan))
 
 
 def zenith_angles(points: Points, index: Floats, elevation: Floats) -> tuple[Floats, Floats, Floats]:
@@ -50,21 +56,22 @@ def zenith_angles(points: Points, index: Floats, elevation: Floats) -> tuple[Flo
 def through_layers(points: Points, index: Floats, elevation: Floats) -> Ray:
     """Straight in each layer, and refracted at each boundary."""
     entry, leaving, length = zenith_angles(points, index, elevation)
-    return Ray(length, _between_neighbours(points, entry[1:] - leaving[:-1]))
+    turn = np.empty_like(length)
+    np.subtract(entry[..., 1:], leaving[..., :-1], out=turn[..., :-1])
+    return _ray(points, length, turn)
 
 
 def through_quadrature(points: Points, index: Floats, elevation: Floats) -> Ray:
     """The same ray as a smooth curve. Unfit for low elevations, where ds/dh is nearly singular."""
     radius = EARTH_RADIUS + points.altitude
     across, leg = _legs(points, radius, index, elevation)
-    tangent = across / leg
-    turns = -np.diff(np.log(index)) * (tangent[1:] + tangent[:-1]) / 2
-    return Ray(points.thickness * radius / leg, _between_neighbours(points, turns))
+    tangent, turn = across / leg, np.empty_like(leg)
+    turn[..., :-1] = -np.diff(np.log(index)) * (tangent[..., 1:] + tangent[..., :-1]) / 2
+    return _ray(points, points.thickness * radius / leg, turn)
 
 
 def follow(points: Points, index: Floats, elevation: Floats) -> Ray:
-    ray = (through_layers if points.partner is None else through_quadrature)(points, index, elevation)
-    return ray._replace(bending=np.where(np.isfinite(points.total(ray.length)), ray.bending, np.nan))
+    return (through_layers if points.partner is None else through_quadrature)(points, index, elevation)
 
 
 def invariant(points: Points, index: Floats, elevation: Floats) -> Floats:
@@ -79,10 +86,8 @@ def elevation_at(reach: Floats, invariant: Floats) -> Floats:
         return np.degrees(np.arccos(invariant / reach))
 
 
-def length_above(altitude: float, points: Points, invariant: Floats) -> Floats:
-    """Of the part of each ray that lies above an altitude at which it is already straight."""
-    last = points.last
-    top = np.maximum(points.altitude[last] + points.thickness[last] / 2, altitude)
+def length_above(altitude: float, top: Floats, invariant: Floats) -> Floats:
+    """Of each ray from an altitude at which it is already straight, up to `top` if that is higher."""
     with np.errstate(invalid="ignore"):
         outer, inner = (np.sqrt((EARTH_RADIUS + height) ** 2 - invariant**2) for height in (top, altitude))
     return np.where(top > altitude + 1e-6, outer - inner, 0)
