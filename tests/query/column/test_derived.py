@@ -23,3 +23,8 @@ def test_derive_returns_the_recorded_humidity(table_2):
 def test_derive_refuses_other_units(table_4):
     with pytest.raises(ValueError, match="kg m-3"):
         table_4.assign(vapour_density=table_4.vapour_density.assign_attrs(units="kg m-3")).itu.derive()
+
+
+def test_a_column_may_reach_the_thermosphere():
+    air = ia.standard_atmosphere([0, 500], vapour_pressure=1)
+    assert air.itu.derive().vapour_pressure[0] == pytest.approx(1)

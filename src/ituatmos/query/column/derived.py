@@ -7,6 +7,7 @@ from ituatmos.core.types import P453Edition, Phase, Suspect
 from ituatmos.core.units import check_units
 from ituatmos.query.column.repair import treat_suspect
 from ituatmos.standards import p453
+from ituatmos.standards.p453 import any_air
 
 
 def derive(dataset: xr.Dataset, phase: Phase | None, edition: P453Edition | None, suspect: Suspect) -> xr.Dataset:
@@ -19,19 +20,17 @@ def derive(dataset: xr.Dataset, phase: Phase | None, edition: P453Edition | None
     phase = own.humidity_phase if phase is None else phase
     edition = own.p453_edition if edition is None else edition
 
-    vapour = p453.vapour_pressure_from_vapour_density(density, temperature)
+    vapour = any_air.vapour_pressure(density, temperature)
     added = {
         "vapour_pressure": vapour,
         "dry_pressure": pressure - vapour,
         "dry_refractivity": p453.dry_refractivity_from_dry_pressure(pressure - vapour, temperature),
-        "wet_refractivity": p453.wet_refractivity_from_vapour_pressure(vapour, temperature),
+        "wet_refractivity": any_air.wet_refractivity(vapour, temperature),
     }
     added["refractivity"] = added["dry_refractivity"] + added["wet_refractivity"]
     if "altitude" in dataset.variables:
         modified = p453.modified_refractivity_from_refractivity(added["refractivity"], dataset["altitude"])
         added["modified_refractivity"] = modified
-    added["relative_humidity"] = p453.relative_humidity_from_vapour_pressure(
-        vapour, temperature, pressure, phase=phase, edition=edition
-    )
+    added["relative_humidity"] = any_air.relative_humidity(vapour, temperature, pressure, phase=phase, edition=edition)
     variables = {name: schema.variable(name, array.dims, array.data) for name, array in added.items()}
     return marks.with_humidity_convention(dataset.assign(variables), phase, edition)
