@@ -144,3 +144,14 @@ ituatmos.slant_path("global", 28, 30)
 threading.Thread(target=job).start()
 """
     assert subprocess.run([sys.executable, "-c", program], capture_output=True).stdout.startswith(b"0.4708117347")
+
+
+@pytest.mark.parametrize(
+    ("frequency", "elevation"), [(np.linspace(1, 1000, 600), 30), (30, np.r_[-1.5:-1:70j, 0:90:1100j])]
+)
+def test_one_columns_frequencies_or_rays_share_the_threads(threads_used, frequency, elevation):
+    options = {"start": 5, "geometric": True, "brightness": True}
+    one = ia.slant_path("global", frequency, elevation, workers=1, **options)
+    assert not threads_used()
+    xr.testing.assert_identical(ia.slant_path("global", frequency, elevation, workers=2, **options), one)
+    assert threads_used()

@@ -1,11 +1,15 @@
 """Cutting an array that may not fit in memory into pieces that do."""
 
+import contextlib
 import itertools
 import math
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 CACHE_BLOCK = 16_384
 """Elements per step of a long calculation, so that its temporaries stay in the processor's cache."""
+_SMALL_BUFFER = 256
 
 
 def slabs(shape: Sequence[int], limit: int, units: Sequence[int] | None = None) -> Iterator[tuple[slice, ...]]:
@@ -24,3 +28,16 @@ def slabs(shape: Sequence[int], limit: int, units: Sequence[int] | None = None) 
 def blocks(length: int, size: int = CACHE_BLOCK) -> Iterator[slice]:
     size = max(size, 1)
     return (slice(start, min(start + size, length)) for start in range(0, length, size))
+
+
+@contextlib.contextmanager
+def rows_in_place(length: int) -> Iterator[None]:
+    """For arithmetic that broadcasts over rows of this length. The setting holds for the calling thread only.
+
+    NumPy copies rows that are shorter than its buffer through it, which takes twice as long as the arithmetic.
+    """
+    before = np.setbufsize(_SMALL_BUFFER if length >= _SMALL_BUFFER else np.getbufsize())
+    try:
+        yield
+    finally:
+        np.setbufsize(before)

@@ -12,12 +12,12 @@ from typing import Any
 import numpy as np
 
 from ituatmos.core.types import Floats
-from ituatmos.engine.slabs import blocks
+from ituatmos.engine.slabs import blocks, rows_in_place
 from ituatmos.engine.threads import stop_if_abandoned
 from ituatmos.standards.p676.line_tables import OXYGEN, WATER_VAPOUR
 
 _POINTS_PER_BLOCK = 6000
-"""Few enough to stay near the core. Under about 5,500, NumPy copies the rows through its buffers."""
+"""Few enough to stay near the core."""
 _EXPONENTS, _EXPONENT_OF = np.unique(WATER_VAPOUR[:, 4], return_inverse=True)
 """The lines share fewer than half as many values of b4."""
 
@@ -120,11 +120,15 @@ def oxygen(frequency: Floats, dry: Floats, vapour: Floats, temperature: Floats, 
     debye_width = 5.6e-4 * (dry + vapour) * theta**0.8
     debye = 6.14e-5 * debye_width / (debye_width**2 + (frequency**2).astype(dtype))
     nitrogen = dry * theta**1.5 * (1.4e-12 / (1 + 1.9e-5 * frequency**1.5)).astype(dtype)
-    return 0.1820 * frequency**2 * (_oxygen_lines(frequency, dry, vapour, theta) + dry * theta**2 * (debye + nitrogen))
+    with rows_in_place(theta.size):
+        lines = _oxygen_lines(frequency, dry, vapour, theta)
+    return 0.1820 * frequency**2 * (lines + dry * theta**2 * (debye + nitrogen))
 
 
 def water_vapour(
     frequency: Floats, dry: Floats, vapour: Floats, temperature: Floats, dtype: Any = np.float64
 ) -> Floats:
     """Specific attenuation (dB/km) of water vapour; shapes as in `oxygen`."""
-    return 0.1820 * frequency**2 * _vapour_lines(frequency, *_air(dry, vapour, temperature, dtype))
+    with rows_in_place(dry.size):
+        lines = _vapour_lines(frequency, *_air(dry, vapour, temperature, dtype))
+    return 0.1820 * frequency**2 * lines

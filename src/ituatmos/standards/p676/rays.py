@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ituatmos.core.types import Floats
+from ituatmos.engine.slabs import rows_in_place
 from ituatmos.standards.p676.layers import Points
 
 EARTH_RADIUS = 6371.0
@@ -71,7 +72,8 @@ def through_quadrature(points: Points, index: Floats, elevation: Floats) -> Ray:
 
 
 def follow(points: Points, index: Floats, elevation: Floats) -> Ray:
-    return (through_layers if points.partner is None else through_quadrature)(points, index, elevation)
+    with rows_in_place(index.size):
+        return (through_layers if points.partner is None else through_quadrature)(points, index, elevation)
 
 
 def invariant(points: Points, index: Floats, elevation: Floats) -> Floats:
