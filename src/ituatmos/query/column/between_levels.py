@@ -11,6 +11,10 @@ TOLERANCE = 5e-6
 """Heights this close (km) are one height. ERA15's have the precision of 32-bit floats."""
 
 _MOST_CUTS = 6
+_MOST_COARSE_LEVELS = 64
+_MOST_BEND = 0.01
+"""1/km. Two points across a kink of this size, in a slab of 1.5 km, miss the slab's sum by 0.03 % at most."""
+_LEAST_WEIGHT = 0.4
 _PADDING, _COLUMN_SPACING = 2000.0, 4096.0
 
 
@@ -53,41 +57,68 @@ class Levels:
         return np.maximum(position, rows * self.altitude.shape[1])
 
 
-def _around(known: Mask, *arrays: Floats) -> tuple[list[Floats], list[Floats]]:
-    """Flat, at the known level at or under each level, and at the next known one. Past either end, at that end."""
-    if known.all():
-        return [each.ravel() for each in arrays], [np.hstack([each[:, 1:], each[:, -1:]]).ravel() for each in arrays]
-    count, depth = known.shape
-    index, start = np.arange(depth), np.arange(count)[:, None] * depth
-    lowest, highest = known.argmax(axis=1), depth - 1 - known[:, ::-1].argmax(axis=1)
-    lower = np.maximum.accumulate(np.where(known, index, lowest[:, None]), axis=1)
-    following = np.where(known, index, highest[:, None])[:, :0:-1]
-    upper = np.column_stack([np.minimum.accumulate(following, axis=1)[:, ::-1], highest])
-    masked = [np.where(known, each, np.nan) for each in arrays]
-    lower, upper = (lower + start).ravel(), (upper + start).ravel()
-    return [each.take(lower) for each in masked], [each.take(upper) for each in masked]
+class Spans:
+    """For each level, flat: the known level at or under it, and the next known one. Past either end, that end."""
+
+    def __init__(self, levels: Levels, known: Mask) -> None:
+        self.known, (count, depth) = known, known.shape
+        index, start = np.arange(depth), np.arange(count)[:, None] * depth
+        lowest, highest = known.argmax(axis=1)[:, None], depth - 1 - known[:, ::-1].argmax(axis=1)[:, None]
+        counts = np.count_nonzero(known, axis=1)[:, None]
+        self._empty = np.flatnonzero(counts == 0)
+        if ((counts == highest + 1 - lowest) | (counts == 0)).all():  # no gaps
+            lower, upper = np.clip(index, lowest, highest), np.clip(index + 1, lowest, highest)
+        else:
+            lower = np.maximum.accumulate(np.where(known, index, lowest), axis=1)
+            following = np.where(known, index, highest)[:, :0:-1]
+            upper = np.hstack([np.minimum.accumulate(following, axis=1)[:, ::-1], highest])
+        self._lower, self._upper = lower + start, upper + start
+        self.height, ahead = self.ends(levels.altitude)
+        thickness = ahead - self.height
+        self.thickness = np.where(thickness > 0, thickness, np.inf)
+
+    def ends(self, values: Floats) -> tuple[Floats, Floats]:
+        lower, upper = values.take(self._lower), values.take(self._upper)
+        lower[self._empty] = upper[self._empty] = np.nan
+        return lower.ravel(), upper.ravel()
 
 
 class Series:
     """One quantity through its own recorded levels: linear, or log-linear wherever it is positive."""
 
-    def __init__(self, levels: Levels, values: Floats, *, logarithmic: bool) -> None:
+    def __init__(self, levels: Levels, values: Floats, *, logarithmic: bool, beside: "Series | None" = None) -> None:
+        """A series `beside` this one spares it some work, if they are known at the same levels."""
         known = np.isfinite(levels.altitude) & np.isfinite(values)
-        (self._height, self._value), (height_ahead, ahead) = _around(known, levels.altitude, values)
+        shared = beside is not None and np.array_equal(beside._spans.known, known)
+        self._spans: Spans = beside._spans if beside and shared else Spans(levels, known)
+        self._height, self._span = self._spans.height, self._spans.thickness
+        self._value, ahead = self._spans.ends(values)
         depth = known.shape[1]
         self.base, self.top = self._height[::depth], self._height[depth - 1 :: depth]
         self.top_value = self._value[depth - 1 :: depth]
-        span = height_ahead - self._height
-        span = np.where(span > 0, span, np.inf)
-        slope = (ahead - self._value) / span
-        self._slope: Floats | None = slope
+        self._slope: Floats | None = None
         self._rate: Floats | None = None
-        self._span = span
-        if logarithmic:
-            positive = (self._value > 0) & (ahead > 0)
-            self._rate = np.log(np.divide(ahead, self._value, out=np.ones_like(span), where=positive)) / span
-            slope = np.where(positive, 0, slope)
-            self._slope = slope if slope[np.isfinite(slope)].any() else None
+        if not logarithmic:
+            self._slope = (ahead - self._value) / self._span
+            return
+        positive = (self._value > 0) & (ahead > 0)
+        self._rate = np.log(np.divide(ahead, self._value, out=np.ones_like(ahead), where=positive)) / self._span
+        if (~positive & (np.abs(ahead - self._value) > 0)).any():
+            self._slope = np.where(positive, 0, (ahead - self._value) / self._span)
+
+    @property
+    def values(self) -> Floats:
+        """As (column, level). A level that lacks its own has that of the known level under it."""
+        return self._value.reshape(self._spans.known.shape)
+
+    def growth(self) -> Floats:
+        """The change of its logarithm (1/km) above each level, as (column, level); NaN beside a zero."""
+        if self._rate is None:
+            assert self._slope is not None
+            growth = self._slope / self._value
+        else:
+            growth = self._rate if self._slope is None else np.where(self._slope == 0, self._rate, np.nan)
+        return growth.reshape(self._spans.known.shape)
 
     def steep_cuts(self, yardstick: Floats) -> Floats:
         """Heights that cut each column's steep spans into falls of about e^0.5 at most, padded with NaN.
@@ -123,10 +154,43 @@ class Interpolation:
         altitude, pressure, temperature, vapour_density = rising(altitude, *state)
         self.levels = Levels(altitude)
         self.pressure = Series(self.levels, pressure, logarithmic=True)
-        self.temperature = Series(self.levels, temperature, logarithmic=False)
-        self.vapour = Series(self.levels, vapour_density, logarithmic=True)
+        self.temperature = Series(self.levels, temperature, logarithmic=False, beside=self.pressure)
+        self.vapour = Series(self.levels, vapour_density, logarithmic=True, beside=self.pressure)
 
     def state(self, rows: Indices, heights: Floats) -> State:
         """Past either end of a quantity's own levels, that end's value."""
         position = self.levels.under(rows, heights)
         return State(*(series.at(position, heights) for series in (self.pressure, self.temperature, self.vapour)))
+
+    def kinks(self, start: Floats) -> Floats:
+        """The levels that a sum from `start` must not step across, padded with NaN.
+
+        In a coarse column that is all of them. In a fine one, the bends of its quantities are added up, each weighted
+        by how much the air there counts, and a level is kept wherever their sum has grown by `_MOST_BEND`. So a true
+        kink is always kept, and a gentle curve now and then.
+        """
+        altitude = self.levels.altitude
+        is_fine = np.count_nonzero(np.isfinite(altitude), axis=1) > _MOST_COARSE_LEVELS
+        if not is_fine.any():
+            return altitude
+        first = self.state(np.arange(start.size), start)
+        with np.errstate(invalid="ignore", divide="ignore"):
+            pressure = self.pressure.values / first.pressure[:, None]
+            # On a line's centre, vapour counts by its share of the air. The root is a margin for dry, high layers.
+            vapour_weight = np.sqrt(np.fmin(self.vapour.values / first.vapour_density[:, None] / pressure, 1))
+            growth = self.vapour.growth()
+            # Absorption goes about as P² and T⁻³.
+            bends = (2 * _bends(self.pressure.growth()) + 3 * _bends(self.temperature.growth())) * np.clip(
+                pressure, _LEAST_WEIGHT, 1
+            )
+            steepness = 2 * np.abs(growth) * np.diff(altitude, axis=1, prepend=altitude[:, :1])
+            of_vapour = vapour_weight * (_bends(growth) / _MOST_BEND + steepness)
+        of_vapour[np.isnan(self.vapour.top)] = 0
+        spent = np.floor(np.cumsum(np.fmin(bends / _MOST_BEND + of_vapour, 1), axis=1))
+        kept = (np.diff(spent, axis=1, prepend=-1) > 0) | ~is_fine[:, None]
+        ends = [end for series in (self.pressure, self.temperature, self.vapour) for end in (series.base, series.top)]
+        return np.column_stack([np.where(kept, altitude, np.nan), *ends])
+
+
+def _bends(growth: Floats) -> Floats:
+    return np.abs(np.diff(growth, axis=1, prepend=growth[:, :1]))

@@ -30,7 +30,7 @@ class ModelColumns:
     def default_start(self) -> Floats:
         return self.base
 
-    def joints(self, start: Floats) -> Floats:
+    def joints(self, start: Floats, *, every_level: bool) -> Floats:
         return annex1.joints(np.tile(annex1.weights_of_model(self._model), (self.base.size, 1)))
 
     def state(self, rows: Indices, heights: Floats) -> State:
@@ -95,14 +95,15 @@ class Columns:
                 )
         return start
 
-    def joints(self, start: Floats) -> Floats:
+    def joints(self, start: Floats, *, every_level: bool) -> Floats:
         """The heights at which each column's air may have a kink or a step, padded with NaN.
 
-        Besides, those where vapour changes fast enough to matter to a path from `start`.
+        Besides, those where vapour changes fast enough to matter to a path from `start`. Without `every_level`,
+        a fine grid keeps only the levels that matter to it.
         """
         levels, vapour = self._data.levels, self._data.vapour
         cuts = vapour.steep_cuts(vapour.at(levels.under(np.arange(start.size), start), start))
-        return np.hstack([levels.altitude, cuts, self._above.joints()])
+        return np.hstack([levels.altitude if every_level else self._data.kinks(start), cuts, self._above.joints()])
 
     def state(self, rows: Indices, heights: Floats) -> State:
         state = self._data.state(rows, heights)

@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ituatmos.core.checks import hectopascals
 from ituatmos.core.types import Floats, Indices, Mask
 from ituatmos.query.column.between_levels import TOLERANCE
 from ituatmos.query.column.columns import Columns, ModelColumns
-from ituatmos.standards import p453
+from ituatmos.standards.p453 import any_air, equations
 from ituatmos.standards.p676.layers import TOP, Layers, Points
 
 
@@ -55,11 +56,14 @@ class Paths:
                 f'{self.columns.base[rows[sunk[0]]]:.4g} km. Pass below="extrapolate" to continue the column downward'
             )
 
-    def air(self, rows: Indices, *, every_layer: bool) -> Air:
+    def air(self, rows: Indices, *, every_layer: bool, every_level: bool = False) -> Air:
+        """Unless at `every_layer`, it is at the points of a quadrature, whose slabs may end at `every_level`."""
         start, end = self.start[rows], self.end[rows]
         layers = Layers(start, end)
-        points = layers.middles() if every_layer else layers.quadrature(self.columns.joints(self.start)[rows])
-        return self._at(rows, start, end, points)
+        if every_layer:
+            return self._at(rows, start, end, layers.middles())
+        joints = self.columns.joints(self.start, every_level=every_level)
+        return self._at(rows, start, end, layers.quadrature(joints[rows]))
 
     def air_between(self, rows: Indices, low: Floats, high: Floats, *, grazing: Mask | bool = False) -> Air:
         return self._at(rows, low, high, Layers(low, high, grazing).middles())
@@ -73,8 +77,10 @@ class Paths:
         pressure, temperature, density = (values[: points.path.size] for values in state)
         start_pressure, end_pressure = state.pressure[points.path.size :].reshape(2, -1)
         span = Span(start, end, start_pressure, end_pressure, self.columns.lat[rows], self.columns.has_humidity[rows])
-        vapour = p453.vapour_pressure_from_vapour_density(density, temperature)
-        refractivity = p453.refractivity_from_vapour_pressure(vapour, temperature, pressure)
+        vapour = any_air.vapour_pressure(density, temperature)
+        refractivity = equations.refractivity(
+            hectopascals(vapour, "vapour_pressure"), temperature, hectopascals(pressure)
+        )
         return Air(span, points, pressure, temperature, density, vapour, refractivity)
 
     def spread(self, values: Floats) -> Floats:

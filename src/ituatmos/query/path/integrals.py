@@ -47,7 +47,7 @@ def _integrals(arrays: Arrays, options: Continuation) -> Arrays:
     rows, start = paths.rows, paths.start[paths.rows]
     if not rows.size:
         return dict.fromkeys(_FIGURES, paths.spread(start)) | {"start": paths.start}
-    air = paths.air(rows, every_layer=False)
+    air = paths.air(rows, every_layer=False, every_level=True)
     points = air.points
     lowest, one_km_up = (columns.state(rows, np.minimum(start + rise, annex1.HIGHEST)) for rise in (0, 1))
 
