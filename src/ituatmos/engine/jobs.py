@@ -55,13 +55,18 @@ def argument_input(variable: xr.Variable, inputs: Mapping[str, Input]) -> Input:
     return Input(variable.to_base_variable(), tuple(dim for dim in variable.dims if dim not in shared))
 
 
+def column_sizes(inputs: Mapping[str, Input]) -> dict[Hashable, int]:
+    """Of the dimensions that count columns."""
+    return {dim: size for variable, core in inputs.values() for dim, size in variable.sizes.items() if dim not in core}
+
+
 def run(job: Job, progress: bool = False) -> dict[str, xr.Variable]:
     sizes: dict[Hashable, int] = {}
     for name, (variable, _) in job.inputs.items():
         for dim, size in variable.sizes.items():
             if sizes.setdefault(dim, size) != size:
                 raise ValueError(f"{name} has {size} values along {dim}, where the dataset has {sizes[dim]}")
-    dims = tuple(dict.fromkeys(dim for v, core in job.inputs.values() for dim in v.dims if dim not in core))
+    dims = tuple(column_sizes(job.inputs))
     runner = _Runner(
         job.kernel,
         job.columns_per_block,
@@ -73,7 +78,7 @@ def run(job: Job, progress: bool = False) -> dict[str, xr.Variable]:
     if lazy and all(sizes[dim] for _, core in job.inputs.values() for dim in core):  # dask divides by these.
         results = _run_on_dask(job, runner, dims)
     else:
-        results = _run_now(job, runner, {dim: sizes[dim] for dim in dims}, progress)
+        results = _run_now(job, runner, column_sizes(job.inputs), progress)
     return {name: schema.variable(name, (*dims, *job.outputs[name].core), results[name]) for name in job.outputs}
 
 

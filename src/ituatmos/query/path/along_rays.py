@@ -1,21 +1,24 @@
 """The sums along upward rays through given air: loss, bending, lengths, delays and emission."""
 
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ituatmos.core.checks import within
 from ituatmos.core.types import Floats, Indices, Mask
-from ituatmos.engine.slabs import blocks
+from ituatmos.engine.slabs import blocks, slabs
 from ituatmos.engine.threads import in_threads, stop_if_abandoned
 from ituatmos.query.path.air_in_layers import Air
 from ituatmos.query.path.delay import delaying_refractivity
 from ituatmos.standards.p676 import brightness, line_sums, rays
+from ituatmos.standards.p676.absorption_table import TabledAir
 from ituatmos.standards.p676.layers import TOP
 
 FREQUENCIES_PER_BLOCK = 256
 VALUES_PER_STEP = 48_000
 """Enough that threads seldom wait for the interpreter, and few enough to stay near the core."""
+_VALUES_PER_EMISSION = 2**18
 
 Emission: TypeAlias = Literal["base", "top"] | None
 """The end of a path at which to take what it emits, if any."""
@@ -77,32 +80,54 @@ def through_tangent(down: Sums, up: Sums) -> Sums:
 
 
 def sums_along(
-    air: Air, frequency: Floats, elevation: Floats, emission: Emission, workers: int | None
+    air: Air, frequency: Floats, elevation: Floats, emission: Emission, *, tabled: bool, workers: int | None
 ) -> tuple[Sums, Mask]:
     """The sums as (path, elevation), and which rays are trapped. All rays share one evaluation of the lines."""
     sums = Sums.unknown(elevation.shape, frequency.size, emission=emission is not None)
     lengths = _follow(air, elevation.T, sums)
     trapped = np.isfinite(air.points.total(air.refractivity))[:, None] & np.isfinite(elevation) & np.isnan(sums.bending)
-    dry = within(air.pressure - air.vapour_pressure, "pressure less vapour pressure", 0, np.inf, "hPa")
-    points, precision = air.points, np.float64 if air.points.partner is None else np.float32
+    within(air.pressure - air.vapour_pressure, "pressure less vapour pressure", 0, np.inf, "hPa")
+    table = TabledAir(air.points, air.pressure, air.vapour_pressure, air.temperature) if tabled else None
 
     def absorb(band: slice) -> None:
-        spectrum = frequency[band, None]
-        oxygen = line_sums.oxygen(spectrum, dry, air.vapour_pressure, air.temperature, precision)
-        vapour = line_sums.water_vapour(spectrum, dry, air.vapour_pressure, air.temperature, precision)
+        if table is None:
+            losses, specific = _by_lines(air, frequency[band], lengths)
+        else:
+            losses = table.losses(frequency[band], lengths)
+        sums.oxygen[..., band], sums.vapour[..., band] = np.moveaxis(losses, -1, 1)
         if emission:
-            source, both = brightness.planck(spectrum, air.temperature), oxygen + vapour
-        for some in blocks(len(lengths), VALUES_PER_STEP // oxygen.size):
-            stop_if_abandoned()
-            length = lengths[some, None]
-            sums.oxygen[:, some, band] = np.moveaxis(points.total(oxygen * length), -1, 0)
-            sums.vapour[:, some, band] = np.moveaxis(points.total(vapour * length), -1, 0)
-            if emission:
-                emitted = brightness.emission(points, source, both * length, from_above=emission == "top")
-                sums.emission[:, some, band] = np.moveaxis(emitted, -1, 0)
+            both = specific[0] + specific[1] if table is None else table.specific(frequency[band])
+            sums.emission[..., band] = np.moveaxis(_emitted(air, frequency[band], both, lengths, emission), -1, 0)
 
     in_threads(absorb, blocks(frequency.size, FREQUENCIES_PER_BLOCK), workers)
     return sums, trapped
+
+
+def _by_lines(air: Air, frequency: Floats, lengths: Floats) -> tuple[Floats, list[Floats]]:
+    """dB as (gas, ray, frequency, path), and each gas's dB/km as (frequency, point)."""
+    points, precision = air.points, np.float64 if air.points.partner is None else np.float32
+    state = air.pressure - air.vapour_pressure, air.vapour_pressure, air.temperature
+    specific = [gas(frequency[:, None], *state, precision) for gas in (line_sums.oxygen, line_sums.water_vapour)]
+    losses = np.empty((2, len(lengths), frequency.size, points.first.size))
+    for some, band in slabs((len(lengths), frequency.size), VALUES_PER_STEP // points.path.size):
+        stop_if_abandoned()
+        for gas, per_km in enumerate(specific):
+            losses[gas, some, band] = points.total(per_km[band] * lengths[some, None])
+    return losses, specific
+
+
+def _emitted(air: Air, frequency: Floats, specific: NDArray[Any], lengths: Floats, end: Emission) -> Floats:
+    """As (ray, frequency, path), worked out in the precision of `specific`."""
+    points, precision = air.points, specific.dtype
+    frequency, temperature, lengths = (each.astype(precision) for each in (frequency, air.temperature, lengths))
+    emitted = np.empty((len(lengths), frequency.size, points.first.size))
+    for band in blocks(frequency.size, _VALUES_PER_EMISSION // points.path.size):
+        source, per_km = brightness.planck(frequency[band, None], temperature), np.ascontiguousarray(specific[band])
+        for some in blocks(len(lengths), VALUES_PER_STEP // source.size):
+            stop_if_abandoned()
+            loss = per_km * lengths[some, None]
+            emitted[some, band] = brightness.emission(points, source, loss, from_above=end == "top")
+    return emitted
 
 
 def _follow(air: Air, elevation: Floats, sums: Sums) -> Floats:

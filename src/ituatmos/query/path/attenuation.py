@@ -1,5 +1,6 @@
 """P.676 Annex 1 through every column of a Dataset."""
 
+import dataclasses
 import functools
 import math
 
@@ -14,9 +15,14 @@ from ituatmos.query.column.column_inputs import column_inputs
 from ituatmos.query.column.continuation import Continuation
 from ituatmos.query.column.repair import treat_suspect
 from ituatmos.query.column.results import result_dataset
+from ituatmos.query.column.vertical import LEVEL
 from ituatmos.query.path.along_rays import FREQUENCIES_PER_BLOCK
 from ituatmos.query.path.tracing import LOSSES, LOWEST_FAST_ELEVATION, Tracing, trace_block
 from ituatmos.standards.p676.layers import TOP
+
+_FREQUENCIES_WORTH_A_TABLE = 10
+_COLUMNS_WORTH_A_TABLE = 100
+_LEVELS_PER_BLOCK = 2**17
 
 
 def trace(atmosphere: xr.Dataset | str, link: Labelled, options: Continuation, how: Tracing) -> xr.Dataset:
@@ -49,8 +55,13 @@ def trace(atmosphere: xr.Dataset | str, link: Labelled, options: Continuation, h
     outputs["slant_delay"] = Output(angles)
     width = max(min(coords["frequency"].size, FREQUENCIES_PER_BLOCK), math.prod(elevation.sizes[d] for d in angles), 16)
     all_fast = how.method == "fast" and not (elevation.values < LOWEST_FAST_ELEVATION).any()
+    column_count = math.prod(jobs.column_sizes(inputs).values())
+    tabled = coords["frequency"].size >= _FREQUENCIES_WORTH_A_TABLE and column_count >= _COLUMNS_WORTH_A_TABLE
+    how = dataclasses.replace(how, tabled=tabled)
     kernel = functools.partial(trace_block, model=model, options=options, how=how)
-    data = jobs.run(Job(kernel, inputs, outputs, (32768 if all_fast else 2048) // width, how.workers), how.progress)
+    levels = inputs["altitude"].variable.sizes[LEVEL] if "altitude" in inputs else 1
+    per_block = min((32768 if all_fast else 2048) // width, _LEVELS_PER_BLOCK // max(levels, 1))
+    data = jobs.run(Job(kernel, inputs, outputs, per_block, how.workers), how.progress)
 
     coords["start"] = data.pop("start")
     coords.update(ends.items())

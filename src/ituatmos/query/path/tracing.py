@@ -44,6 +44,8 @@ class Tracing:
     brightness: bool
     progress: bool
     workers: int | None
+    tabled: bool = False
+    """Whether "fast" takes the absorption from a table. `trace` decides that, once for all blocks."""
 
 
 def trace_block(arrays: Arrays, model: str | None, options: Continuation, how: Tracing) -> Arrays:
@@ -114,7 +116,9 @@ class _Rays:
         return apparent
 
     def _along(self, air: Air, elevation: Floats, end: Emission) -> tuple[Sums, Mask]:
-        return sums_along(air, self._frequency, elevation, end if self._how.brightness else None, self._workers)
+        emission = end if self._how.brightness else None
+        tabled = self._how.tabled and air.points.partner is not None
+        return sums_along(air, self._frequency, elevation, emission, tabled=tabled, workers=self._workers)
 
     def _rise(self, chosen: Mask, *, every_layer: bool) -> None:
         rows, all_angles = np.flatnonzero(chosen.any(axis=1)), np.flatnonzero(chosen.any(axis=0))

@@ -1,14 +1,15 @@
 """What the air along a path emits, by P.676-13 Annex 1 §4. Arrays have points on their last axis."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from ituatmos.core.types import Floats
+from ituatmos.core.types import Floats, Indices
 from ituatmos.standards.p676.layers import Points
 
 COSMIC_BACKGROUND = 2.73
-NEPERS_PER_DECIBEL = np.log(10) / 10
+NEPERS_PER_DECIBEL = math.log(10) / 10
 
 
 def planck(frequency: Floats, temperature: Floats | float) -> Floats:
@@ -36,16 +37,16 @@ def emission(points: Points, source: Floats, loss: Floats, *, from_above: bool =
     absorbed = -np.expm1(-depth)
     emitted = source * absorbed
     if points.partner is not None:
-        emitted += _from_the_slope(points, source.take(points.partner, axis=-1) - source, depth, absorbed)
+        emitted += _from_the_slope(points.partner, source.take(points.partner, axis=-1) - source, depth, absorbed)
     return points.total(emitted * np.exp(-points.total_before(depth, from_above=from_above)))
 
 
-def _from_the_slope(points: Points, to_partner: Floats, depth: Floats, absorbed: Floats) -> Floats:
+def _from_the_slope(partner: Indices, to_partner: Floats, depth: Floats, absorbed: Floats) -> Floats:
     """A point of a quadrature stands for half a slab, which may be opaque, so the source's slope across it matters.
 
     The two points lie 1/√3 of the slab apart, each a little outside the middle of its half.
     """
-    across = np.sign(points.partner - np.arange(points.path.size)) * np.sqrt(3) / 2  # type: ignore[operator]
+    across = np.sign(partner - np.arange(partner.size)).astype(depth.dtype) * math.sqrt(3) / 2
     # Where the half's radiation comes from, from 0 in its middle to -1/2 on its near side.
     centre = np.where(depth > 1e-4, 1 / np.maximum(depth, 1e-4) - 1 / np.maximum(absorbed, 1e-5) + 0.5, -depth / 12)
-    return absorbed * to_partner * ((2 - np.sqrt(3)) / 4 + across * centre)
+    return absorbed * to_partner * ((2 - math.sqrt(3)) / 4 + across * centre)

@@ -1,0 +1,156 @@
+"""A table that stands in for the line sums, where many paths share many frequencies.
+
+Oxygen's attenuation over the pressure, and vapour's over its own pressure, are smooth in ln P, ln T and e/P, even on
+the lines. So they are tabled at even steps of ln P, each as a polynomial in the other two. The attenuation of any air
+is then a weighted sum of the table's entries, and the weights do not depend on frequency. Those of a path's points
+add up to the path's own, and one matrix product gives its whole spectrum.
+"""
+
+import functools
+import itertools
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.polynomial import chebyshev
+from numpy.typing import NDArray
+
+from ituatmos.core.types import Floats, Mask
+from ituatmos.engine.products import product, stacked_product
+from ituatmos.engine.threads import stop_if_abandoned
+from ituatmos.standards.p676 import line_sums
+from ituatmos.standards.p676.layers import Points
+
+Singles: TypeAlias = NDArray[np.float32]
+
+
+class _Polynomial(NamedTuple):
+    """Chebyshev's terms over a range of one variable."""
+
+    low: float
+    high: float
+    size: int
+
+    def covers(self, values: Floats) -> Mask:
+        return (values >= self.low) & (values <= self.high)
+
+    def terms(self, values: Floats) -> Singles:
+        """On a new first axis."""
+        scaled = (2 * (values - self.low) / (self.high - self.low) - 1).astype(np.float32)
+        return np.moveaxis(chebyshev.chebvander(scaled, self.size - 1), -1, 0).astype(np.float32, copy=False)
+
+    def nodes(self) -> Floats:
+        """They include the ends, so that dry air is met exactly."""
+        return np.interp(chebyshev.chebpts2(self.size), (-1, 1), (self.low, self.high))
+
+    def fitting(self) -> Floats:
+        """The matrix that turns values at the nodes into coefficients."""
+        at_nodes = chebyshev.chebvander(chebyshev.chebpts2(self.size), self.size - 1)
+        return np.asarray(np.linalg.inv(at_nodes), np.float64)
+
+
+_LOG_TEMPERATURE = _Polynomial(np.log(160), np.log(335), 10)
+_VAPOUR_SHARE = _Polynomial(0, 0.07, 4)
+_STEP = 0.22
+_LOG_PRESSURES = np.arange(np.log(1.2e-4), np.log(1800), _STEP)
+_NEIGHBOURS = 4
+"""Each point takes a cubic through this many pressures. So the table serves from 0.00015 to 1,400 hPa."""
+_HIGHEST_START = 30.0
+"""km. A path from higher up may meet only cold air, where weak lines vanish beside the polynomial's error."""
+
+
+@functools.lru_cache(maxsize=8)
+def _table(frequencies: bytes) -> Singles:
+    """As (gas, pressure, term, frequency). A job's blocks, and dask's tasks, all ask for the same few."""
+    frequency = np.frombuffer(frequencies)[:, None]
+    grid = np.meshgrid(np.exp(_LOG_PRESSURES), _VAPOUR_SHARE.nodes(), np.exp(_LOG_TEMPERATURE.nodes()), indexing="ij")
+    pressure, share, temperature = (values.ravel() for values in grid)
+    vapour = np.maximum(share, 1e-9) * pressure
+    air = pressure - vapour, vapour, temperature
+    values = np.stack([line_sums.oxygen(frequency, *air) / pressure, line_sums.water_vapour(frequency, *air) / vapour])
+    fitting = np.kron(_VAPOUR_SHARE.fitting(), _LOG_TEMPERATURE.fitting())
+    by_pressure = values.reshape(2, frequency.size, _LOG_PRESSURES.size, -1).transpose(0, 2, 3, 1)
+    return stacked_product(fitting, np.ascontiguousarray(by_pressure)).astype(np.float32)
+
+
+class TabledAir:
+    """The air at the points of some paths, placed in the table. Air outside the table gets the line sums."""
+
+    def __init__(self, points: Points, pressure: Floats, vapour: Floats, temperature: Floats) -> None:
+        with np.errstate(invalid="ignore", divide="ignore"):
+            steps = (np.log(pressure) - _LOG_PRESSURES[0]) / _STEP
+            share, log_temperature = vapour / pressure, np.log(temperature)
+        lowest = np.floor(steps) + 1 - _NEIGHBOURS // 2
+        inside = (lowest >= 0) & (lowest + _NEIGHBOURS <= _LOG_PRESSURES.size)
+        inside &= _VAPOUR_SHARE.covers(share) & _LOG_TEMPERATURE.covers(log_temperature)
+        inside &= points.spread(points.altitude[points.first]) <= _HIGHEST_START
+        self._points, self._outside = points, np.flatnonzero(~inside)
+        self._air_outside = [values[self._outside] for values in (pressure - vapour, vapour, temperature)]
+
+        self._amounts = np.where(inside, [pressure, vapour], 0).astype(np.float32)
+        """What multiplies each gas's entries, as (gas, point)."""
+        self._share = np.where(inside, share, _VAPOUR_SHARE.low)
+        self._log_temperature = np.where(inside, log_temperature, _LOG_TEMPERATURE.low)
+        self._lowest_neighbour = np.where(inside, lowest, 0).astype(np.intp)
+        self._weights = _lagrange_weights(np.where(inside, steps - lowest, 0).astype(np.float32))
+
+    def losses(self, frequency: Floats, lengths: Floats) -> Floats:
+        """dB as (gas, ray, frequency, path), with oxygen first. `lengths` are km, as (ray, point)."""
+        points, table = self._points, _table(frequency.tobytes()).reshape(2, -1, frequency.size)
+        counts = points.last + 1 - points.first
+        # Each path gets a row. The shorter ones repeat their last point, without weight.
+        padded = np.minimum(points.first[:, None] + np.arange(counts.max()), points.last[:, None])
+        on_pressures = np.zeros((*padded.shape, _LOG_PRESSURES.size), np.float32)
+        row = points.path * padded.shape[1] + np.arange(points.path.size) - points.first[points.path]
+        cell = row * _LOG_PRESSURES.size + self._lowest_neighbour
+        for neighbour, weight in enumerate(self._weights):
+            on_pressures.reshape(-1)[cell + neighbour] = weight
+        by_share = _VAPOUR_SHARE.terms(self._share[padded])[:, None]
+        by_temperature = _LOG_TEMPERATURE.terms(self._log_temperature[padded])
+
+        losses = np.empty((2, len(lengths), frequency.size, counts.size))
+        terms = np.empty((_VAPOUR_SHARE.size, *by_temperature.shape), np.float32)
+        for gas, ray in np.ndindex(2, len(lengths)):
+            stop_if_abandoned()
+            amount = (self._amounts[gas] * lengths[ray]).astype(np.float32)[padded]
+            np.multiply(by_share * amount, by_temperature, out=terms)
+            moments = stacked_product(on_pressures.swapaxes(1, 2), terms.reshape(-1, *padded.shape).transpose(1, 2, 0))
+            losses[gas, ray] = product(moments.reshape(counts.size, -1), table[gas]).T
+        if self._outside.size:
+            paths, first = np.unique(points.path[self._outside], return_index=True)
+            by_lines = self._by_lines(frequency)
+            for ray, length in enumerate(lengths[:, self._outside]):
+                losses[:, ray][..., paths] += np.add.reduceat(by_lines * length, first, axis=-1)
+        return losses
+
+    def specific(self, frequency: Floats) -> Singles:
+        """dB/km of both gases together, as (frequency, point)."""
+        table = _table(frequency.tobytes())
+        order = np.argsort(self._lowest_neighbour.astype(np.int8), kind="stable")
+        lowest_neighbours, firsts = np.unique(self._lowest_neighbour[order], return_index=True)
+        terms = _VAPOUR_SHARE.terms(self._share[order])[:, None] * _LOG_TEMPERATURE.terms(self._log_temperature[order])
+        terms, weights = (
+            terms.reshape(-1, order.size).T,
+            (self._amounts[:, None] * self._weights).reshape(-1, order.size).T,
+        )
+        specific = np.empty((order.size, frequency.size), np.float32)
+        for lowest, first, past in zip(lowest_neighbours, firsts, [*firsts[1:], order.size], strict=True):
+            stop_if_abandoned()
+            some, entries = order[first:past], table[:, lowest : lowest + _NEIGHBOURS].reshape(-1, frequency.size)
+            on_entries = np.einsum("pn,pt->pnt", weights[some], np.ascontiguousarray(terms[first:past]))
+            specific[some] = product(on_entries.reshape(some.size, -1), entries)
+        if self._outside.size:
+            specific[self._outside] = self._by_lines(frequency).sum(axis=0).T
+        return specific.T
+
+    def _by_lines(self, frequency: Floats) -> Floats:
+        dry, vapour, temperature = self._air_outside
+        gases = line_sums.oxygen, line_sums.water_vapour
+        return np.stack([gas(frequency[:, None], dry, vapour, temperature, np.float32) for gas in gases])
+
+
+def _lagrange_weights(place: Singles) -> Singles:
+    """Of the neighbours 0, 1, 2 and so on, for places between them."""
+    weights = np.ones((_NEIGHBOURS, place.size), np.float32)
+    for neighbour, other in itertools.permutations(range(_NEIGHBOURS), 2):
+        weights[neighbour] *= (place - other) / (neighbour - other)
+    return weights
