@@ -67,6 +67,8 @@ def profile_from(air: Air, altitude: Several) -> xr.Dataset:
 
 def attenuation_from(air: Air, link: Link) -> xr.Dataset:
     air.when.note_best_cases()
+    if air.name == "local" and air.when.share_of_time() is not None and _is_in_range_of_annex_2(air.sites, link):
+        note("Note: for this link `ituatmos exceedance` gives ITU's own figure, which is mostly a little higher.")
     columns, settings = _columns_and_start(air, link)
     atmosphere: Any = columns
     if air.name in FORMULA_SOURCES and columns.variables.keys().isdisjoint(("lat", "surface_altitude")):
@@ -86,6 +88,11 @@ def delay_from(air: Air, link: Link) -> xr.Dataset:
         delays = delays.assign(ray[[name for name in ("apparent_elevation", "slant_delay") if name in ray]].data_vars)
         delays = delays.assign_attrs(title="Delays and water vapour")
     return _noting_repairs(delays)
+
+
+def _is_in_range_of_annex_2(sites: Sites, link: Link) -> bool:
+    to_space = link.end is None and not isinstance(link.start, float)
+    return to_space and np.max(link.frequency or 0) <= 350 and float(np.min(sites.elevation)) >= 5
 
 
 def _model_of(air: Air) -> str | None:

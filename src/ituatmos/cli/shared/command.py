@@ -32,8 +32,9 @@ class Command(click.Command):
         return super().parse_args(ctx, with_lists_joined(args, list_flags))
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        options = [param for param in self.get_params(ctx) if isinstance(param, click.Option)]
         for section in Section:
-            params = (param for param in self.get_params(ctx) if getattr(param, "section", Section.RARE) is section)
+            params = (param for param in options if getattr(param, "section", Section.RARE) is section)
             if rows := [row for param in params if (row := param.get_help_record(ctx))]:
                 with formatter.section(section.value):
                     formatter.write_dl(rows)
