@@ -102,8 +102,9 @@ def itur_data():
 def real_cache(real, itur_data, cache_dir):
     """A cache in which every real dataset at hand is linked."""
     for folder in real.iterdir():
-        if folder.name in ia.datasets().index and folder.name != "surface-temperature":
+        if folder.name in ia.datasets().index and folder.name not in ("surface-temperature", "median-refractivity"):
             (cache_dir / folder.name).symlink_to(folder)
+    ia.fetch("median-refractivity", source=real / "median-refractivity")
     (cache_dir / "surface-climate.weibull").symlink_to(real / "surface-climate")
     for name, number in (("topography", "1511"), ("geoid", "1511"), ("surface-temperature", "1510")):
         (cache_dir / name).symlink_to(itur_data / number)

@@ -12,7 +12,7 @@ import xarray as xr
 
 import ituatmos as ia
 
-NOT_YET_COVERED = ["from_pressure_levels", "refractivity_profile", "open_dataset", "open_map", "verify"]
+NOT_YET_COVERED = ["from_pressure_levels", "refractivity_profile"]
 OPTIONAL_PACKAGES = {"astropy", "cfgrib", "dask", "eccodes", "matplotlib", "mpl_toolkits", "pint", "pycraf", "zarr"}
 
 

@@ -28,6 +28,7 @@ from ituatmos.query.column.vertical import vertical_dim
 from ituatmos.query.place.absent_times import stations_where
 from ituatmos.query.place.request import Request
 from ituatmos.query.place.stations import codes_in_use
+from ituatmos.readers.dispatch import reader_options
 from ituatmos.readers.netcdf import read_netcdf
 
 _TAKEN_BY = {
@@ -125,8 +126,7 @@ def _open_what_is_asked(source: PathLike, asked: Request, path: PathLike | None,
 
 
 def _options_of(source: PathLike) -> set[str]:
-    entry = entries().get(str(source))
-    return {"stations", "heights", "phase"} if entry and entry.reader == "dst-std" else set()
+    return reader_options(entries()[str(source)]) if str(source) in entries() else set()
 
 
 def _report_damage(columns: xr.Dataset, errors: str) -> None:

@@ -5,12 +5,12 @@ from pathlib import Path
 import click
 
 from ituatmos.api import opening
-from ituatmos.cli.shared import options
+from ituatmos.cli.shared import flags
 
 
 @click.command()
 @click.argument("name")
-@click.option("--from", "--source", "source", type=options.FILE, help="Take in a zip or folder that you got by hand.")
+@click.option("--from", "--source", "source", type=flags.FILE, help="Take in a zip or folder that you got by hand.")
 @click.option("--force", is_flag=True, help="Download again; with --from, replace what the cache has.")
 @click.option("--month", type=click.IntRange(1, 12), help="surface-climate, era5-profiles: a month, not the year.")
 @click.option("--weibull", is_flag=True, help="surface-climate: the Weibull maps instead.")

@@ -1,5 +1,6 @@
 """Broadcasting a NumPy formula over DataArrays, in whatever units its arguments carry."""
 
+import contextlib
 import functools
 import inspect
 from collections.abc import Callable
@@ -11,6 +12,7 @@ import xarray as xr
 from ituatmos.core import units
 from ituatmos.core.checks import as_floats, extremes
 from ituatmos.core.errors import warn
+from ituatmos.core.one_core import on_one_core
 from ituatmos.core.schema import QUANTITIES
 from ituatmos.core.types import Floats
 
@@ -79,8 +81,11 @@ def _with_labels_and_units(formula: Callable[..., Any], arguments: dict[str, Any
     names = [name for name, value in given.items() if isinstance(value, xr.DataArray) or np.ndim(value)]
     constants = {name: value for name, value in given.items() if name not in names}
 
+    is_lazy = any(getattr(value, "chunks", None) is not None for value in given.values())
+
     def on_arrays(*arrays: Any) -> Any:
-        return formula(**_by_attributes(constants | dict(zip(names, arrays, strict=True)), stated))
+        with on_one_core() if is_lazy else contextlib.nullcontext():
+            return formula(**_by_attributes(constants | dict(zip(names, arrays, strict=True)), stated))
 
     if not any(isinstance(value, xr.DataArray) for value in given.values()):
         return np.asarray(on_arrays(*(given[name] for name in names)))[()]

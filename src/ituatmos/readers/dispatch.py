@@ -30,8 +30,13 @@ _READERS: dict[str, Callable[..., Reading]] = {
 }
 
 
+def reader_options(entry: Entry) -> set[str]:
+    """The names of the options that the entry's reader takes."""
+    return set(list(inspect.signature(_READERS[entry.reader]).parameters)[2:])
+
+
 def _check_options(entry: Entry, options: dict[str, Any]) -> None:
-    if options and (unknown := options.keys() - list(inspect.signature(_READERS[entry.reader]).parameters)[2:]):
+    if options and (unknown := options.keys() - reader_options(entry)):
         raise ValueError(f"{entry.name} takes no option {', '.join(sorted(unknown))}")
 
 

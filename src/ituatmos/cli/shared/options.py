@@ -7,9 +7,6 @@ from typing import Any, Literal, TypeAlias
 import click
 import xarray as xr
 
-from ituatmos.cli.shared.flags import FILE as FILE
-from ituatmos.cli.shared.flags import path as path
-from ituatmos.core import arguments
 from ituatmos.core.progress import note
 from ituatmos.core.types import Below, Errors, Heights, Join, Model, P835Edition, PathMethod, Reference, Season, Suspect
 
@@ -27,7 +24,7 @@ def as_dimension(name: str, values: Any) -> Any:
     """On the command line every list is a dimension of its own."""
     if not isinstance(values, list):
         return values
-    return xr.DataArray(arguments.utc_times(values) if name == "time" else values, dims=name)
+    return xr.DataArray(values, dims=name)
 
 
 @dataclass(frozen=True)
