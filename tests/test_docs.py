@@ -1,82 +1,69 @@
 """The manual's examples run, with SYNTHETIC files in the place of ERA15; its links and names are real."""
 
-import calendar
 import inspect
 import re
-import shlex
+import sys
 import warnings
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 import pytest
 import xarray as xr
 import yaml
-from click.testing import CliRunner
 
 import ituatmos as ia
+import manual_examples
 import pin_release
 import writers
 from ituatmos.cli import main
 from ituatmos.core import schema
+from manual_examples import PAGES, ROOT
 
-ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 TEXTS = {page.name: page.read_text(encoding="utf-8") for page in PAGES}
-EXAMPLES = {name: re.findall(r"^```(python|sh)\n(.*?)^```", text, re.M | re.S) for name, text in TEXTS.items()}
-STUDY, PEERS = "attenuation.md", "itur-and-pycraf.md"
+PEERS = "itur-and-pycraf.md"
+NEEDS_REAL_DATA = r"\b(dst-std|esanwet|nwet|gradient)\b(?!-)|local|exceed|approximate_att|pressure_levels|ground_alt"
 
 
 @pytest.fixture
 def run_page(request, cache_dir, synthetic_era15_dir, tmp_path, monkeypatch, peer):
     def run(name):
-        code = "".join(block for _, block in EXAMPLES[name])
-        for package in ("pycraf", "itur", "zarr", "dask"):
-            if package in code:
+        code = manual_examples.code_of(TEXTS[name])
+        for package in ("matplotlib", "pycraf", "itur", "zarr", "dask", "cfgrib"):
+            if package in code or (package == "matplotlib" and "plot" in code):
                 peer(package)
         warnings.simplefilter("error", ia.DataWarning)
         (cache_dir / "era15").symlink_to(synthetic_era15_dir)
-        if re.search(
-            r"\b(dst-std|esanwet|nwet|gradient)\b(?!-)|local|exceed|approximate_att|pressure_levels|ground", code
-        ):
+        if re.search(NEEDS_REAL_DATA, code):
             request.getfixturevalue("real_cache")
+        elif "ground" in code:
+            request.getfixturevalue("synthetic_cache")
         monkeypatch.chdir(tmp_path)
-        for file, content in re.findall(r"^```csv (.*?)\n(.*?)^```", TEXTS[name], re.M | re.S):
-            (tmp_path / file).write_text(content)
         writers.synthetic_weather().to_netcdf(tmp_path / "weather.nc")
-        namespace = {}
-        for language, block in EXAMPLES[name]:
-            if language == "python":
-                exec(compile(block, name, "exec"), namespace)
-            for line in block.splitlines() if language == "sh" else ():
-                result = CliRunner().invoke(main, [*shlex.split(line)[1:], *["--overwrite"] * (" -o " in line)])
-                assert result.exit_code == 0, f"{line}\n{result.output}"
-        peer("matplotlib.pyplot").close("all")
-        return namespace
+        outcome = manual_examples.run(TEXTS[name])
+        if pyplot := sys.modules.get("matplotlib.pyplot"):
+            pyplot.close("all")
+        return outcome
 
     return run
 
 
-@pytest.mark.parametrize("name", [name for name, blocks in EXAMPLES.items() if blocks and name not in (STUDY, PEERS)])
-def test_examples(run_page, name):
-    run_page(name)
+@pytest.mark.parametrize(
+    "name", [name for name, text in TEXTS.items() if manual_examples.code_of(text) and name != PEERS]
+)
+def test_examples_print_and_draw_what_the_page_shows(run_page, name, tmp_path):
+    assert run_page(name).text == TEXTS[name]
+    for picture in re.findall(r"!\[[^]]*\]\(([^)]+)\)", TEXTS[name]):
+        assert (tmp_path / Path(picture).name).read_bytes().startswith(b"\x89PNG")
 
 
-def test_the_worked_study(run_page, tmp_path):
-    run_page(STUDY)
-    table = pd.read_csv(tmp_path / "means.csv").merge(pd.read_csv(tmp_path / "exceeded.csv"), on=["site", "frequency"])
-    assert len(table) == 6
-    for row in table.itertuples():
-        worst = f"{row.greatest_attenuation:.2f} ({calendar.month_abbr[int(row.worst_month)]})"
-        noise = f"{row.mean_brightness_temperature:.0f} | {row.greatest_brightness_temperature:.0f}"
-        line = f"| {row.site} | {row.frequency:g} | {row.mean_attenuation:.2f} | {worst} | {row.attenuation:.2f}"
-        assert f"{line} | {noise} |" in TEXTS[STUDY]
-    assert (tmp_path / "study.png").read_bytes().startswith(b"\x89PNG")
+def test_a_wrong_output_is_noticed():
+    page = "```python\nprint(1 + 1)\n```\n```text output\n3\n```"
+    assert manual_examples.run(page).text == page.replace("3", "2")
 
 
 @pytest.mark.parametrize("needs_maps", [False, True], ids=["formulas", "maps"])
 def test_each_call_of_a_peer_differs_from_ours_as_stated(run_page, request, needs_maps):
-    names = run_page(PEERS)
+    names = run_page(PEERS).names
     if needs_maps:
         request.getfixturevalue("real_cache")
     rows = re.findall(r"^\| `(.*)` \| `(.*)` \| (.*) \|$", TEXTS[PEERS], re.M)
@@ -88,11 +75,6 @@ def test_each_call_of_a_peer_differs_from_ours_as_stated(run_page, request, need
         assert ("none" if abs(greater) < 1e-9 else f"{100 * greater:+.2g} %".replace("-", "−")) == stated, theirs
 
 
-def test_the_answer_on_the_readmes_first_screen(real_cache):
-    command, answer = re.search(r"```sh\n(.*?)\n```\s*```text\n(.*?)```", TEXTS["README.md"], re.S).groups()
-    assert CliRunner().invoke(main, shlex.split(command)[1:]).stdout.endswith(answer)
-
-
 def test_the_figure_in_the_readme():
     pressure = ia.profile("era15-sample", altitude=2).pressure.item()
     assert f"# {pressure:.2f} hPa at 2 km" in TEXTS["README.md"]
@@ -100,11 +82,11 @@ def test_the_figure_in_the_readme():
 
 @pytest.mark.parametrize("page", PAGES, ids=list(TEXTS))
 def test_links(page):
-    for target, anchor in re.findall(r"\]\(([^)#]+)#?([^)]*)\)", TEXTS[page.name]):
+    for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", TEXTS[page.name]):
         assert (page.parent / target).exists(), target
         if anchor:
-            headings = re.findall(r"^#+ (.*)", TEXTS[Path(target).name], re.M)
-            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+            headings = re.findall(r"^#+ (.*)", TEXTS[Path(target).name or page.name], re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
 
 
 def test_the_reference_names_all_that_is_public():
