@@ -162,6 +162,8 @@ def columns_above(
     air = regridding.to_altitude(
         site_heights.standing_at(columns, height), heights, dataclasses.replace(options, below="extrapolate")
     )
+    if "surface_altitude" not in columns.variables:
+        air = air.drop_vars("surface_altitude")  # Added again, it follows `altitude`, which is its place in a CSV.
     return site_heights.on_grid(air, grid, height)
 
 
