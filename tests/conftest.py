@@ -26,6 +26,8 @@ def cache_dir(tmp_path_factory, monkeypatch):
         closed.bind(("127.0.0.1", 0))
         monkeypatch.setenv("ITUATMOS_MIRROR", f"http://127.0.0.1:{closed.getsockname()[1]}")
         monkeypatch.setenv("ITUATMOS_DATA_DIR", str(folder))
+        monkeypatch.delenv("COLUMNS", raising=False)
+        monkeypatch.delenv("ITUATMOS_WORKERS", raising=False)
         monkeypatch.setenv("no_proxy", "127.0.0.1")
         monkeypatch.setattr("ituatmos.catalog.transfer._PAUSE_SECONDS", 0)
         yield folder

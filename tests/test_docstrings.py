@@ -5,6 +5,7 @@ import importlib.util
 import inspect
 import re
 import sys
+import typing
 
 import numpy as np
 import pytest
@@ -12,7 +13,7 @@ import xarray as xr
 
 import ituatmos as ia
 
-NOT_YET_COVERED = ["from_pressure_levels", "refractivity_profile"]
+NOT_YET_COVERED = ["refractivity_profile"]
 OPTIONAL_PACKAGES = {"astropy", "cfgrib", "dask", "eccodes", "matplotlib", "mpl_toolkits", "pint", "pycraf", "zarr"}
 
 
@@ -76,7 +77,12 @@ def test_functions_formulas_and_methods_are_all_found():
 
 @every_function
 def test_every_parameter_is_described(name):
-    assert described_parameters(FUNCTIONS[name]) == inspect.signature(FUNCTIONS[name]).parameters.keys() - {"self"}
+    function = FUNCTIONS[name]
+    named, described = inspect.signature(function).parameters.keys() - {"self"}, described_parameters(function)
+    if "options" in named and "options" not in described:  # Then each of them is.
+        (options,) = typing.get_args(typing.get_type_hints(function)["options"])
+        named = (named - {"options"}) | options.__optional_keys__
+    assert described == named
 
 
 @every_function

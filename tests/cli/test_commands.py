@@ -43,7 +43,7 @@ def test_the_printed_profile_shows_units_source_and_origin(run):
     assert "Source: ITU-R P.835-6, Tables 2 and 3" in lines
     assert any("ESSEN" in line and "45 km away" in line for line in lines)
     assert rows["(km)"] == ["(hPa)", "(K)", "(g/m³)"]
-    assert rows["0"] == ["1016.905", "273.62", "4.34446", "data", "data"]
+    assert rows["0"] == ["1016.905", "273.62", "4.344", "data", "data"]
     assert (rows["16"][-2], rows["16.1"][-2], rows["100"][-2]) == ("data", "reference", "reference")
 
 
