@@ -1,10 +1,10 @@
 """Time ituatmos and its peers in turns, check that they agree, and print the ratios.
 
-    python scripts/benchmark.py DATA [--era15 FOLDER] [--only WORD] [--scaling]
+    python scripts/benchmark.py DATA [--era15 FOLDER] [--only WORD] [--rounds N] [--scaling [WORD]]
 
 DATA holds a folder each with the real nwet, dst-std, water-vapour, surface-climate and p676-coefficients.
 Without --era15, a SYNTHETIC set is written to a temporary folder.
-It needs the dev extra, and the git history. The status is 1 if a target is missed.
+It needs the dev extra, and the git history. The status is 1 if a target is missed or answers disagree.
 "Stolen" is the processor time that the host of a virtual machine withheld. It lowers the ratios of work on two cores.
 """
 
@@ -15,6 +15,7 @@ import os
 import platform
 import sys
 import tempfile
+import time
 import warnings
 from pathlib import Path
 
@@ -22,10 +23,20 @@ import numpy as np
 
 import ituatmos as ia
 import make_synthetic_era15
-from benchmarks import against_ourselves, against_peers, against_release, resources, start_up
+from benchmarks import (
+    against_itu_rs,
+    against_ourselves,
+    against_peers,
+    against_release,
+    resources,
+    start_up,
+    weather_file,
+)
 from benchmarks.race import Folders, Race, in_turns
 
-RACES = (*against_peers.RACES, *against_release.RACES, *start_up.RACES, *against_ourselves.RACES)
+PARTS = (against_peers, against_itu_rs, against_release, weather_file, start_up, against_ourselves)
+RACES = [races for part in PARTS for races in part.RACES]
+GROWTH_ROUNDS = 3
 
 
 def fill_cache(folders: Folders) -> None:
@@ -43,17 +54,18 @@ def processor_ticks() -> np.ndarray:
     return np.array([user + nice + system, stolen])
 
 
-def run(race: Race) -> bool:
+def run(race: Race, rounds: int | None) -> bool:
     difference = race.difference(race.ours(), race.peer())  # This also warms both up.
     if not difference <= race.tolerance:
-        raise SystemExit(f"{race.work}: the answers differ by {difference:.2g}, over {race.tolerance:g}")
+        print(f"| {race.work} | {race.against} | | | | {difference:.0e} | {race.tolerance:g} DISAGREES | |", flush=True)
+        return False
     before = processor_ticks()
-    ours, peer, speed_up = in_turns(race.ours, race.peer, race.rounds)
+    ours, peer, speed_up = in_turns(race.ours, race.peer, rounds or race.rounds)
     worked, stolen = processor_ticks() - before
-    met, costs = speed_up >= (race.target or 0), (race.target or 1) < 1
+    met, costs = speed_up >= (race.target or 0), (race.target or speed_up) < 1
 
     def worded(ratio: float) -> str:
-        return f"{1 / ratio:.3g}× the time" if costs else f"{ratio:.3g}× as fast"
+        return f"{float(f'{1 / ratio:.3g}'):g}× the time" if costs else f"{ratio:.3g}× as fast"
 
     target = (worded(race.target) if race.target else "none") + ("" if met else " MISSED")
     row = (race.work, race.against, worded(speed_up), f"{ours:.2g}", f"{peer:.2g}", f"{difference:.0e}", target)
@@ -66,9 +78,12 @@ def main() -> int:
     parser.add_argument("data", type=Path)
     parser.add_argument("--era15", type=Path)
     parser.add_argument("--only", default="", help="run the races whose function has this in its name")
-    parser.add_argument("--scaling", action="store_true", help="also measure memory and growth")
+    parser.add_argument("--rounds", type=int, help="turns of each race, for a trial")
+    parser.add_argument("--scaling", nargs="?", const="", help="also measure memory, and growth in rows with this word")
     arguments = parser.parse_args()
-    packages = ("numpy", "scipy", "xarray", "dask", "itur", "pycraf")
+    packages, began = ["numpy", "scipy", "xarray", "dask", "itur", "pycraf"], time.monotonic()
+    if importlib.util.find_spec("itu_rs"):  # This does not import it.
+        packages.append("itu-rs")
     print(f"Python {platform.python_version()}, {os.cpu_count()} cores, {platform.machine()}")
     print(", ".join(f"{name} {importlib.metadata.version(name)}" for name in packages))
     warnings.simplefilter("ignore", ia.DataWarning)
@@ -81,9 +96,11 @@ def main() -> int:
         print(
             "\n| Work | Against | Ratio | Ours (s) | Theirs (s) | Difference | Target | Stolen |\n" + "|---" * 8 + "|"
         )
-        outcomes = [run(race) for races in RACES if arguments.only in races.__name__ for race in races(folders)]
-        if arguments.scaling:
-            outcomes.append(resources.report(folders))
+        chosen = (races for races in RACES if arguments.only in races.__name__)
+        outcomes = [run(race, arguments.rounds) for races in chosen for race in races(folders)]
+        if arguments.scaling is not None:
+            outcomes.append(resources.report(folders, arguments.rounds or GROWTH_ROUNDS, arguments.scaling))
+    print(f"\n{(time.monotonic() - began) / 60:.0f} minutes")
     return 0 if all(outcomes) else 1
 
 

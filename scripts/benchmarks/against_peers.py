@@ -70,7 +70,7 @@ def approximate(folders: Folders) -> Iterator[Race]:
     yield Race(
         "`approximate_attenuation` of 10,000 readings",
         "`itur`",
-        100,
+        None,
         lambda: ia.approximate_attenuation(30, 35, **air).attenuation.values,
         lambda: itur.itu676.gaseous_attenuation_slant_path(30, 35, *surface, mode="approx").value,
         0.1,

@@ -1,4 +1,4 @@
-"""The same paths by this checkout and by release 1.0.0, each in a process of its own."""
+"""The same work by this checkout and by a release, each in a process of its own."""
 
 import contextlib
 import functools
@@ -8,51 +8,108 @@ import pickle
 import subprocess
 import sys
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from .race import Folders, Race, columns
+import numpy as np
+
+import ituatmos as ia
+
+from .race import Folders, Race, relative
+from .served import SINGLE_CALLS
 
 ROOT = Path(__file__).resolve().parents[2]
-RELEASE = "73759c8"
-_SERVER = """
-import pickle, sys, ituatmos as ia
-assert ia.__file__.startswith(sys.argv[1]), ia.__file__
-era15 = ia.open_dataset("era15", sys.argv[2])
-airs = {"columns": era15.itu.at(**pickle.load(sys.stdin.buffer)), "map": era15.itu.at(month=7, hour=12)}
-for line in sys.stdin.buffer:
-    air, method = line.decode().split()
-    pickle.dump(ia.slant_path(airs[air], 30, 30, method=method).attenuation.values, sys.stdout.buffer)
-    sys.stdout.flush()
-"""
+COMMITS = {"1.0.0": "73759c8", "1.1.0": "68dd9df"}
+
+
+class Row(NamedTuple):
+    work: str
+    case: str
+    """A name in `served.cases`."""
+    target: float | None
+    tolerance: float = 1e-12
+    rounds: int = 11
+    difference: Callable[[Any, Any], float] = relative
 
 
 @contextlib.contextmanager
-def _paths_by(source: Path, era15: Path) -> Iterator[Callable[[str], Any]]:
-    command, pipe = [sys.executable, "-c", _SERVER, source, era15], subprocess.PIPE
-    with subprocess.Popen(command, stdin=pipe, stdout=pipe, env=os.environ | {"PYTHONPATH": str(source)}) as server:
+def _served_by(source: Path, folders: Folders) -> Iterator[Callable[[str], Any]]:
+    command = [sys.executable, "-m", "benchmarks.served", source, folders.data, folders.era15]
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join([str(source), str(ROOT / "scripts")])}
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment) as server:
 
-        def ask(line: str) -> Any:
-            server.stdin.write(line.encode() + b"\n")
+        def ask(case: str) -> Any:
+            server.stdin.write(case.encode() + b"\n")
             server.stdin.flush()
             return pickle.load(server.stdout)
 
-        pickle.dump(columns(2000), server.stdin)
         yield ask
 
 
-def release(folders: Folders) -> Iterator[Race]:
-    archive = subprocess.run(["git", "archive", "--format=zip", RELEASE], cwd=ROOT, check=True, capture_output=True)
-    zipfile.ZipFile(io.BytesIO(archive.stdout)).extractall(folders.scratch / RELEASE)
-    old = folders.scratch / RELEASE / "src"
-    with _paths_by(ROOT / "src", folders.era15) as now, _paths_by(old, folders.era15) as then:
-        for work, line, target in (
-            ("Exact paths through 2,000 ERA15 columns", "columns exact", 1.7),
-            ('Global attenuation map, `"fast"`', "map fast", 1.8),
-        ):
-            # The humidity above the data is not quite that of 1.0.0.
-            yield Race(work, "ituatmos 1.0.0", target, *(functools.partial(each, line) for each in (now, then)), 1e-4)
+def _against(release: str, folders: Folders, rows: Iterable[Row]) -> Iterator[Race]:
+    command, old = ["git", "archive", "--format=zip", COMMITS[release]], folders.scratch / release
+    zipfile.ZipFile(io.BytesIO(subprocess.run(command, cwd=ROOT, check=True, capture_output=True).stdout)).extractall(
+        old
+    )
+    with _served_by(ROOT / "src", folders) as now, _served_by(old / "src", folders) as then:
+        for row in rows:
+            ours, theirs = (functools.partial(ask, row.case) for ask in (now, then))
+            against = f"ituatmos {release}"
+            yield Race(row.work, against, row.target, ours, theirs, row.tolerance, row.difference, row.rounds)
 
 
-RACES = (release,)
+def first_release(folders: Folders) -> Iterator[Race]:
+    # The humidity above the data is not quite that of 1.0.0.
+    rows = (
+        Row("Exact paths through 2,000 ERA15 columns", "exact paths", 1.7, 1e-4, 7),
+        Row('Global attenuation map, `"fast"`', "map", 1.8, 1e-4, 7),
+    )
+    return _against("1.0.0", folders, rows)
+
+
+def spectra(folders: Folders) -> Iterator[Race]:
+    def also_from_exact(ours: np.ndarray, theirs: np.ndarray) -> float:
+        """Every station's January stands for the rest, since "exact" takes minutes for all."""
+        january = ia.open_dataset("dst-std", errors="ignore").isel(month=[0])
+        exact = ia.slant_path(january, np.linspace(1, 350, 100), 30).attenuation.values
+        return max(relative(ours, theirs), relative(ours[:, :1], exact))
+
+    rows = (
+        Row('All 354 stations at 100 frequencies, `"fast"`', "spectra", 6, 1e-3, 5, also_from_exact),
+        Row("The same with `brightness=True`", "sky spectra", None, 1e-3, 3),
+        Row("One column at 10,000 frequencies, exact", "frequencies", 1.6, rounds=5),
+        Row("One column at 10,000 geometric elevations", "elevations", 4, rounds=7),
+    )
+    return _against("1.1.0", folders, rows)
+
+
+def single_calls(folders: Folders) -> Iterator[Race]:
+    rows = (
+        Row(f"One `exceeded_attenuation` at 0.35 %, {SINGLE_CALLS} times", "one exceedance", 4, rounds=7),
+        Row(f"One `ground_altitude`, {SINGLE_CALLS} times", "one ground", 3, rounds=21),
+    )
+    return _against("1.1.0", folders, rows)
+
+
+def no_slower(folders: Folders) -> Iterator[Race]:
+    """The work of the other rows gives the answers of 1.1.0, and takes at most a tenth longer."""
+    rows = (
+        ("1,000,000 points of `nwet` at 50 %", "nwet", 21),
+        ("Ground height at 100,000 points", "ground", 21),
+        ("P.836 water vapour at 100,000 points, 0.35 %", "water vapour", 21),
+        ("`approximate_attenuation` of 10,000 readings", "readings", 21),
+        ("Global atmosphere at 1,000,000 heights", "heights", 21),
+        ("50,000 ERA15 columns, from the files", "columns", 7),
+        ("Opening the 354 real stations", "opening", 7),
+        (f"One exact slant path, {SINGLE_CALLS} times", "one path", 11),
+        ("One exact slant path at 100 frequencies", "100 frequencies", 21),
+        ("Exact paths through 2,000 ERA15 columns", "exact paths", 7),
+        ('Global attenuation map, `"fast"`', "map", 7),
+        ("The same with `brightness=True`", "sky map", 7),
+        ('All 354 stations with repair, `"fast"`', "stations", 11),
+    )
+    return _against("1.1.0", folders, (Row(work, case, 1 / 1.1, rounds=rounds) for work, case, rounds in rows))
+
+
+RACES = (first_release, spectra, single_calls, no_slower)

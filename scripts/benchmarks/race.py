@@ -23,7 +23,8 @@ class Folders(NamedTuple):
 def relative(ours: Any, theirs: Any) -> float:
     """The largest difference. A NaN on one side only is an infinite one."""
     ours, theirs = np.broadcast_arrays(ours, theirs)
-    differences = np.where(np.isnan(ours) & np.isnan(theirs), 0, np.abs(ours / theirs - 1))
+    alike = (ours == theirs) | (np.isnan(ours) & np.isnan(theirs))
+    differences = np.abs(np.divide(ours, theirs, out=np.ones(ours.shape), where=~alike) - 1)
     return float(np.nan_to_num(differences, nan=np.inf).max())
 
 

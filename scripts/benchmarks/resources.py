@@ -12,6 +12,7 @@ import numpy as np
 
 import ituatmos as ia
 
+from . import weather_file
 from .race import Folders, Work, columns, in_turns, places, readings
 
 _PEAK = "int(re.search(r'VmHWM:\\s*(\\d+)', open('/proc/self/status').read())[1]) * 1024 / 1e6"
@@ -68,6 +69,33 @@ def growing(folders: Folders) -> Iterator[tuple[str, Callable[[Any], Any], Any, 
     yield "10,000 surface readings", lambda air: ia.approximate_attenuation(30, 35, **air), *series
     networks = _some_stations(folders, 35), _some_stations(folders, 350)
     yield "Opening 35 stations", lambda folder: ia.open_dataset("dst-std", folder, errors="ignore"), *networks
+    yield from _spectra_and_sites(folders, stations)
+
+
+def _noisy_column(levels: int) -> Any:
+    """SYNTHETIC air with a duct every few levels."""
+    air = ia.reference_atmosphere(np.linspace(0, 10, levels))
+    return air.assign(vapour_density=air.vapour_density * np.random.default_rng(453).uniform(0.9, 1.1, levels))
+
+
+def _spectra_and_sites(folders: Folders, stations: Any) -> Iterator[tuple[str, Callable[[Any], Any], Any, Any]]:
+    spectra = np.linspace(1, 350, 100), np.linspace(1, 350, 1000)
+    yield "100 frequencies at all stations", lambda each: ia.slant_path(stations, each, 30, method="fast"), *spectra
+    networks = stations.isel(station=slice(35)), stations.isel(station=slice(350))
+    yield "35 stations at 100 frequencies", lambda each: ia.slant_path(each, spectra[0], 30, method="fast"), *networks
+    fans = np.linspace(0, 90, 2000), np.linspace(0, 90, 20_000)
+    yield "2,000 geometric elevations", lambda each: ia.slant_path("global", 30, each, geometric=True), *fans
+    sites = places(5000), places(50_000)
+    yield "5,000 `local` sites", lambda at: ia.slant_path(ia.profile("local", *at), 30, 30, method="fast"), *sites
+    yield "100,000 terrestrial paths", lambda at: ia.terrestrial_path(*at, 80, 10), places(10**5), places(10**6)
+    yield (
+        "10,000 columns `from_surface`",
+        lambda air: ia.from_surface(**air, surface_altitude=0),
+        *map(readings, (10**4, 10**5)),
+    )
+    yield "Ducts in 10,000 levels", lambda air: air.itu.ducts(), _noisy_column(10**4), _noisy_column(10**5)
+    files = (weather_file.write_synthetic(folders.scratch / f"synthetic-{hours}-hours.nc", hours) for hours in (2, 20))
+    yield "10 sites from 2 hours of a weather file", weather_file.at_sites, *files
 
 
 def resident_memory(folders: Folders) -> bool:
@@ -82,19 +110,21 @@ def resident_memory(folders: Folders) -> bool:
         ("One site's exceedance, above the import", after - before, 80),
     )
     for name, megabytes, most in rows:
-        print(f"| {name} | {megabytes:.0f} | {most}{' MISSED' * (megabytes > most)} |")
+        print(f"| {name} | {megabytes:.0f} | {most}{' MISSED' if megabytes > most else ''} |")
     return all(megabytes <= most for _, megabytes, most in rows)
 
 
-def report(folders: Folders) -> bool:
+def report(folders: Folders, rounds: int, only: str) -> bool:
     met = resident_memory(folders)
     print("\n| Ten times the input of | Time | Peak allocation |\n|---|---|---|")
     for name, work, small, large in growing(folders):
+        if only not in name:
+            continue
         once, tenfold = (lambda size=size, work=work: work(size) for size in (small, large))
         once()  # What a first call reads stays in memory, and is no part of the growth.
         memory = allocated_peak(tenfold) / allocated_peak(once)
-        slower = in_turns(once, tenfold, 5)[2]
+        slower = in_turns(once, tenfold, rounds)[2]
         linear = slower <= 10 * _TIMING_NOISE and memory <= 10
         met &= linear
-        print(f"| {name} | {slower:.1f}× | {memory:.1f}× |" + " MISSED" * (not linear), flush=True)
+        print(f"| {name} | {slower:.1f}× | {memory:.1f}×{'' if linear else ' MISSED'} |", flush=True)
     return met
