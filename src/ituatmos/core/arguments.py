@@ -3,7 +3,7 @@
 import calendar
 import datetime
 import re
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -46,10 +46,17 @@ def of_one_length(variables: dict[str, xr.Variable]) -> dict[str, xr.Variable]:
     return variables
 
 
+def along(variable: xr.Variable, dims: Sequence[Hashable]) -> Any:
+    """The values with an axis for each of the dimensions, of length 1 for those that it lacks."""
+    own, values = variable.dims, np.asarray(variable.values)
+    ordered = values.transpose([own.index(dim) for dim in dims if dim in own])
+    return ordered[(*(slice(None) if dim in own else np.newaxis for dim in dims), ...)]
+
+
 def own_coords(dataset: xr.Dataset | None, *given: object) -> dict[Hashable, xr.Variable]:
     """The coordinates that DataArray arguments bring, once it is sure that their labels agree."""
     arrays = [item for item in given if isinstance(item, xr.DataArray)]
-    if arrays:
+    if any(array.ndim for array in arrays):
         xr.align(*arrays, *([] if dataset is None else [dataset]), join="exact", copy=False)
     return {name: coord.variable for array in arrays for name, coord in array.coords.items() if coord.ndim}
 
@@ -64,14 +71,14 @@ class Labelled:
 
     def coords(self, dataset: xr.Dataset | None, replaced: Iterable[Hashable] = ()) -> dict[Hashable, xr.Variable]:
         """What they add to a result, in which they take the place of the `replaced` dimensions."""
-        if not any(isinstance(item, xr.DataArray) for item in self.given):
+        if not any(isinstance(item, xr.DataArray) and item.ndim for item in self.given):
             return {}
         return own_coords(None if dataset is None else dataset.drop_dims(list(replaced)), *self.given)
 
 
 def finite(values: Any, name: str) -> Any:
     array = as_floats(values, name)
-    if np.isinf(array).any():
+    if np.count_nonzero(np.isinf(array)):
         raise ValueError(f"{name} must be finite")
     return array
 
@@ -195,6 +202,8 @@ def link(frequency: Numbers, elevation: Numbers, ends: Labelled) -> Labelled:
 
 def with_stacked_indexes(result: xr.Dataset, source: xr.Dataset) -> xr.Dataset:
     """Give a result the indexes that `stack` made in its source, so that it can be unstacked."""
+    if not result.sizes:
+        return result
     for dim, index in source.indexes.items():
         if isinstance(index, pd.MultiIndex) and dim in source.dims and result.sizes.get(dim) == len(index):
             result = result.drop_vars([dim, *index.names], errors="ignore")

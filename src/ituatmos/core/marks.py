@@ -43,7 +43,7 @@ NAMES = (*_USUAL, TERRAIN)
 
 
 def of(dataset: xr.Dataset) -> Marks:
-    stated = {name: _stated(dataset, name) for name in _USUAL if name in dataset.variables}
+    stated = {str(name): _stated(dataset, str(name)) for name in dataset.variables if name in _USUAL}
     return Marks(**(_from_attributes(dataset) | stated))
 
 
@@ -94,7 +94,7 @@ def _stated(dataset: xr.Dataset, name: str) -> Any:
     usual, variable = _USUAL[name], dataset.variables.get(name)
     if variable is None or not variable.size:
         return usual
-    value = variable.values.flat[0]
+    value = variable.values.item(0)
     if isinstance(usual, tuple):
         return tuple(map(float, str(value).split()))
     return type(usual)(value)
@@ -102,11 +102,10 @@ def _stated(dataset: xr.Dataset, name: str) -> Any:
 
 def _from_attributes(dataset: xr.Dataset) -> dict[str, Any]:
     attrs, variables = dataset.attrs, dataset.variables
-    fields = [variables[name] for name in dataset.data_vars]
     return {
         "is_synthetic": "SYNTHETIC" in str(attrs.get("source", "")),
         "is_sample": str(attrs.get("dataset", "")).endswith("-sample"),
-        "is_bicubic": bool(fields) and all(each.attrs.get(schema.INTERPOLATION) == "bicubic" for each in fields),
+        "is_bicubic": _described_as_bicubic(dataset),
         "is_at_map_ground": any(schema.HEIGHT_REFERENCE in each.attrs for each in variables.values()),
         "humidity_phase": attrs.get("humidity_phase", "water"),
         "p453_edition": int(attrs.get("p453_edition", 14)),
@@ -117,14 +116,20 @@ def _from_attributes(dataset: xr.Dataset) -> dict[str, Any]:
 
 def is_bicubic(dataset: xr.Dataset) -> bool:
     """A map of the ground that was merged with others is interpolated like them."""
-    others = (schema.QUANTITIES.keys() - _GROUND_MAPS) & dataset.data_vars.keys()
-    return of(dataset).is_bicubic and not others
+    if any(name in schema.QUANTITIES and name not in _GROUND_MAPS for name in dataset.data_vars):
+        return False
+    return _stated(dataset, "is_bicubic") if "is_bicubic" in dataset.variables else _described_as_bicubic(dataset)
+
+
+def _described_as_bicubic(dataset: xr.Dataset) -> bool:
+    fields = [dataset.variables[name] for name in dataset.data_vars]
+    return bool(fields) and all(each.attrs.get(schema.INTERPOLATION) == "bicubic" for each in fields)
 
 
 def native_values(dataset: xr.Dataset, axis: str) -> Floats | None:
     """The hours or percents of the whole dataset, so that a part knows its gaps."""
     if _NATIVE.get(axis) in dataset.variables:
-        return np.array(getattr(of(dataset), _NATIVE[axis]))
+        return np.array(_stated(dataset, _NATIVE[axis]))
     if axis in dataset.variables and schema.NATIVE_VALUES in dataset.variables[axis].attrs:
         return np.atleast_1d(np.asarray(dataset.variables[axis].attrs[schema.NATIVE_VALUES], dtype=np.float64))
     return None

@@ -12,6 +12,7 @@ import xarray as xr
 
 from ituatmos.core.types import Indices
 from ituatmos.engine.slabs import slabs
+from ituatmos.engine.xarray_shortcuts import is_chunked, is_in_memory
 
 READ_LIMIT = 2**22
 """Elements in one read, unless a single chunk has more."""
@@ -20,16 +21,12 @@ CHUNKS = "stored_chunks"
 """Key of the encoding of a variable that is computed from stored ones: their chunks, by dimension."""
 
 
-def is_in_memory(variable: xr.Variable) -> bool:
-    return variable._in_memory
-
-
 def chunks_of(variable: xr.Variable) -> dict[Hashable, int] | None:
     """The extent of what its file holds in one piece. None unless it is still in a NetCDF, Zarr or GRIB file."""
     encoding = variable.encoding
     if encoding.keys().isdisjoint((CHUNKS, "chunksizes", "chunks", "original_shape")):
         return None
-    if variable.chunks is not None or is_in_memory(variable):
+    if is_chunked(variable) or is_in_memory(variable):
         return None
     by_name = encoding.get(CHUNKS) or encoding.get("preferred_chunks", {})
     by_position = encoding.get("chunksizes") or encoding.get("chunks") or ()
@@ -52,7 +49,7 @@ def read(variable: xr.Variable, wanted: Mapping[Hashable, Any]) -> Any:
     """The values of `variable.isel(wanted)`, for slices and lists of positions. No chunk is read twice."""
     chunks = chunks_of(variable)
     if chunks is None or CHUNKS in variable.encoding:  # A computed variable reads its own inputs in this way.
-        return variable.isel(wanted).values
+        return variable[tuple(wanted.get(dim, slice(None)) for dim in variable.dims)].values
     positions = [np.arange(size)[wanted.get(dim, slice(None))] for dim, size in variable.sizes.items()]
     values = np.empty([each.size for each in positions], variable.dtype)
     if not values.size:

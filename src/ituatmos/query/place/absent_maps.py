@@ -1,6 +1,8 @@
 """Naming the file that a question needs, where a Dataset was opened from only some of its maps."""
 
+import functools
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -8,13 +10,29 @@ import xarray as xr
 from ituatmos.core import marks, schema
 from ituatmos.core.errors import AbsentMapError
 from ituatmos.core.types import Floats
-from ituatmos.query.place.axes import Axis
+from ituatmos.query.place.axes import kept_axis
 from ituatmos.query.place.request import Request
 
 
-def _absent(dataset: xr.Dataset) -> list[tuple[str, float | None, str]]:
-    pairs = (item.split("=") for item in dataset.attrs.get(schema.ABSENT_MAPS, "").split())
-    return [(key.partition("@")[0], float(key.partition("@")[2]) if "@" in key else None, file) for key, file in pairs]
+class _Absent(NamedTuple):
+    variable: str
+    value: float | None
+    """The map's percent or month, if it has one."""
+    file: str
+
+
+def _absent(dataset: xr.Dataset) -> tuple[_Absent, ...]:
+    return _parsed(dataset.attrs.get(schema.ABSENT_MAPS, ""))
+
+
+@functools.lru_cache(maxsize=16)
+def _parsed(listed: str) -> tuple[_Absent, ...]:
+    maps = []
+    for item in listed.split():
+        key, _, file = item.partition("=")
+        variable, _, value = key.partition("@")
+        maps.append(_Absent(variable, float(value) if value else None, file))
+    return tuple(maps)
 
 
 def _lacking(dataset: xr.Dataset, file: str, purpose: str) -> str:
@@ -40,21 +58,29 @@ def _complete(dataset: xr.Dataset, nodes: Floats) -> Floats:
 
 def require_maps(dataset: xr.Dataset, asked: Request) -> None:
     """Raise if a percent or month that was asked for lies beside a map that is absent."""
-    absent = [(variable, value, file) for variable, value, file in _absent(dataset) if value is not None]
-    axis = "month" if absent and "month" in absent[0][2].lower() else "percent"
-    if not (absent and asked.has(axis) and asked.values[axis].size) or axis in dataset.coords.keys() - dataset.dims:
+    absent = [each for each in _absent(dataset) if each.value is not None]
+    axis = "month" if absent and "month" in absent[0].file.lower() else "percent"
+    if not (absent and asked.has(axis) and asked.values[axis].size):
         return
-    own = dataset.variables.get(axis, xr.Variable(axis, []))
+    if axis in dataset.variables and axis not in dataset.dims:
+        return
+    own = dataset.variables[axis].values if axis in dataset.variables else np.empty(0)
     native = marks.native_values(dataset, axis)
     if native is None:
-        native = np.union1d([each[1] for each in absent], own)
-    values = np.unique(asked.values[axis].fillna(own[0] if own.size else native[0]))
-    complete = _complete(dataset, own.values)
-    covered = f"; it covers {axis} {', '.join(f'{node:g}' for node in complete)}" if complete.size else ""
+        native = np.union1d([each.value or 0 for each in absent], own)
+    given = np.ravel(asked.values[axis].values)
+    values = np.unique(np.where(np.isnan(given), own[0] if own.size else native[0], given))
+
+    def covered() -> str:
+        complete = _complete(dataset, own)
+        return f"; it covers {axis} {', '.join(f'{node:g}' for node in complete)}" if complete.size else ""
+
     if (outside := (values < native.min()) | (values > native.max())).any():
         whole = f"{native.min():g} to {native.max():g}"
-        raise ValueError(f"{axis} {values[outside][0]:g} is outside ITU's {whole}, and this copy has fewer{covered}")
-    needed = native[Axis(axis, native, asked.method or "linear").locate(values).nodes]
+        raise ValueError(f"{axis} {values[outside][0]:g} is outside ITU's {whole}, and this copy has fewer{covered()}")
+    needed = native[kept_axis(axis, native, asked.method or "linear").locate(values).nodes]
+    in_use = set(np.unique(needed).tolist())
     for variable, value, file in absent:
-        if (variable in dataset.variables or not own.size) and (beside := (needed == value).any(axis=0)).any():
-            raise AbsentMapError(_lacking(dataset, file, f"{axis} {values[beside][0]:g}") + covered)
+        if value in in_use and (variable in dataset.variables or not own.size):
+            beside = values[(needed == value).any(axis=0)][0]
+            raise AbsentMapError(_lacking(dataset, file, f"{axis} {beside:g}") + covered())

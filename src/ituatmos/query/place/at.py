@@ -9,6 +9,7 @@ import xarray as xr
 from ituatmos.core import arguments, marks, schema
 from ituatmos.core.errors import warn
 from ituatmos.core.types import Interpolation
+from ituatmos.engine.xarray_shortcuts import assembled
 from ituatmos.query.place import curvilinear, scaling, stations, times
 from ituatmos.query.place.absent_maps import require_maps
 from ituatmos.query.place.absent_times import report_absent_times
@@ -34,9 +35,9 @@ def at(dataset: xr.Dataset, asked: Request, *, refuse_absent: bool = False) -> x
     _check_applies(dataset, asked)
     require_maps(dataset, asked)
     if asked.has("altitude"):
-        at_places = scaling.at_altitude(dataset, asked)
-        rest = asked.without("lat", "lon", "altitude")
-        return at(at_places, rest) if rest.values else at_places
+        dataset, asked = scaling.at_altitude(dataset, asked), asked.without("lat", "lon", "altitude")
+        if not asked.values:
+            return dataset
 
     plan = _planned(dataset, asked)
     brought = asked.coords(dataset, replaced=plan.lookups.keys() & dataset.sizes.keys())
@@ -46,7 +47,7 @@ def at(dataset: xr.Dataset, asked: Request, *, refuse_absent: bool = False) -> x
         sampled["k_factor"] = schema.variable("k_factor", gradient.dims, p453.k_factor_from_gradient(gradient).data)
     data = {name: sampled.pop(name) for name in dataset.data_vars if name in sampled}
     coords = {name: coord for name, coord in brought.items() if name not in data} | sampled | plan.labels
-    found = arguments.with_stacked_indexes(xr.Dataset(data, coords, dataset.attrs), dataset)
+    found = arguments.with_stacked_indexes(assembled(data, coords, dataset.attrs), dataset)
     report_absent_times(dataset, found, asked, refuse_absent)
     return found
 

@@ -89,8 +89,10 @@ class Axis:
     def _place(self, values: Floats) -> tuple[Indices, Floats]:
         """The cell that holds each value, and how far across it the value lies."""
         offset = self._scaled(values) - self._positions[0]
-        if self._period and (offset.min(initial=0) < 0 or offset.max(initial=0) >= self._period):
-            offset -= self._period * np.floor(offset / self._period)
+        if self._period:
+            least, greatest = _extremes(offset)
+            if least < 0 or greatest >= self._period:
+                offset -= self._period * np.floor(offset / self._period)
         if self._step is None:
             spans = self._positions - self._positions[0]
             place = np.interp(offset, spans, np.arange(spans.size))
@@ -107,7 +109,7 @@ class Axis:
         if self._nearest:
             return Bracket(self._order.take(cell + (share > 0.5))[None])
         between = share > 0
-        if not between.any():
+        if not np.count_nonzero(between):
             return Bracket(self._order.take(cell)[None])
         if self._cubic:
             around = cell + np.where(between, bicubic.OFFSETS, 0)
@@ -125,7 +127,7 @@ class Axis:
         if not values.size:
             return
         if not self._period:
-            for value in (values.min(), values.max()):
+            for value in _extremes(values):
                 if not self._least <= value <= self._greatest:
                     raise self._outside(value)
         if self._has_holes:
@@ -137,6 +139,9 @@ class Axis:
             self._check_margin(values)
 
     def _check_margin(self, values: Floats) -> None:
+        inner, (least, greatest) = self._positions[1:-1], _extremes(values)
+        if not self._has_holes and inner.size and inner[0] <= least and greatest <= inner[-1]:
+            return
         cell, share = self._place(values)
         if (near := (share > 0) & (self._gaps[cell] | self._gaps[cell + 2])).any():
             raise ValueError(
@@ -168,6 +173,12 @@ class Axis:
         return float(self._labels[0])
 
 
+def _extremes(values: Floats) -> tuple[float, float]:
+    if values.size == 1:
+        return values.item(), values.item()
+    return values.min(initial=np.inf), values.max(initial=-np.inf)
+
+
 def axis_of(dataset: xr.Dataset, name: str, method: Interpolation) -> Axis:
     """A coordinate of one value counts as an axis with one node."""
     variable = dataset.variables.get(name)
@@ -176,12 +187,23 @@ def axis_of(dataset: xr.Dataset, name: str, method: Interpolation) -> Axis:
         raise ValueError(f"this dataset has no {name} axis to look along; its dimensions are: {dims}")
     native = marks.native_values(dataset, name)
     whole = Whole(None if native is None else tuple(native.tolist()), marks.grid_step(dataset, name))
-    return _kept_axis(name, np.asarray(variable.values, dtype=np.float64).tobytes(), method, whole)
+    return kept_axis(name, variable.values, method, whole)
+
+
+def kept_axis(name: str, labels: Any, method: Interpolation, whole: Whole | None = None) -> Axis:
+    """The same Axis for the same labels, since sorting them takes longer than looking up one place."""
+    return _axis_of_labels(name, _Labels(np.asarray(labels, dtype=np.float64).tobytes()), method, whole)
+
+
+class _Labels(bytes):
+    """Comparing all the bytes is quick, and hashing them is not."""
+
+    def __hash__(self) -> int:
+        return hash((len(self), self[:16]))
 
 
 @functools.lru_cache(maxsize=32)
-def _kept_axis(name: str, labels: bytes, method: Interpolation, whole: Whole) -> Axis:
-    """Sorting a fine grid's axis takes longer than looking up one place on it."""
+def _axis_of_labels(name: str, labels: _Labels, method: Interpolation, whole: Whole | None) -> Axis:
     return Axis(name, np.frombuffer(labels), method, whole)
 
 

@@ -8,8 +8,11 @@ from typing import Any, TypeAlias
 import numpy as np
 import xarray as xr
 
+from ituatmos.core.arguments import along
 from ituatmos.core.types import Floats, Indices
+from ituatmos.engine import stored
 from ituatmos.engine.slabs import CACHE_BLOCK, blocks
+from ituatmos.engine.xarray_shortcuts import is_chunked
 from ituatmos.query.place.blending import combinations
 from ituatmos.query.place.sampling import Lookup, by_position, narrowed
 
@@ -20,7 +23,9 @@ Change: TypeAlias = Callable[..., Floats]
 
 
 class Cells:
-    def __init__(self, dataset: xr.Dataset, lookups: Mapping[Hashable, Lookup]) -> None:
+    def __init__(self, dataset: xr.Dataset, lookups: Mapping[Hashable, Lookup], others: Mapping[Hashable, Any]) -> None:
+        """`others` are indexers for what is in use of the maps' other dimensions."""
+        self._others = dict(others)
         self._sizes = {dim: size for lookup in lookups.values() for dim, size in lookup.values.sizes.items()}
         paired = {
             dim: Lookup(xr.Variable((dim,), np.arange(size)), by_position)
@@ -34,44 +39,56 @@ class Cells:
         self._weights: Floats = np.ones((1, count))
         for dim, lookup in (paired | dict(lookups)).items():
             self._grid[dim] = dataset.sizes[dim]
-            self._part[dim], bracket = narrowed(lookup.locate(self._flat(lookup.values).values))
+            self._part[dim], bracket = narrowed(lookup.locate(self.flat(lookup.values).values))
             size = np.arange(self._grid[dim])[self._part[dim]].size
             self._offsets = combinations(np.add, [self._offsets * size, bracket.nodes])
             if bracket.weights is not None:
                 self._weights = combinations(np.multiply, [self._weights, bracket.weights])
             if lookup.unknown is not None:
-                self._weights[:, self._flat(lookup.unknown).values] = np.nan
+                self._weights[:, self.flat(lookup.unknown).values] = np.nan
 
-    def _flat(self, variable: xr.Variable) -> xr.Variable:
+    def flat(self, variable: xr.Variable) -> xr.Variable:
+        """With the places in one row, along its last dimension."""
         others = {dim: size for dim, size in variable.sizes.items() if dim not in self._sizes}
-        values = variable.set_dims(others | self._sizes).values
+        sizes = others | self._sizes
+        values = variable.values if variable.dims == tuple(sizes) else variable.set_dims(sizes).values
         return xr.Variable((*others, _POINT), values.reshape(*others.values(), math.prod(self._sizes.values())))
 
     def part_of(self, variable: xr.Variable) -> xr.Variable:
-        """All that the places touch of a map. It is read once, when it is first blended."""
+        """All that the places touch of a map, read now unless it is on dask."""
         if lacking := {dim: size for dim, size in self._grid.items() if dim not in variable.dims}:
             variable = variable.set_dims(lacking | dict(variable.sizes))
-        part = variable.isel(self._part)
-        return part if part.chunks is None else part.chunk(dict.fromkeys(self._grid, -1))
+        wanted = {dim: part for dim, part in (self._others | self._part).items() if dim in variable.dims}
+        if is_chunked(variable):
+            return variable.isel(wanted).chunk(dict.fromkeys(self._grid, -1))
+        return xr.Variable(variable.dims, stored.read(variable, wanted))
 
     def blend(self, *parts: xr.Variable, change: Change | None = None, by: xr.Variable | None = None) -> xr.Variable:
-        """The first part at the places, with their dimensions first. `change` gets all the parts' nodes, and `by`."""
-        per_place = [] if by is None else [self._flat(by)]
+        """The first part at the places, with their dimensions first.
+
+        `change` gets all the parts' nodes, and `by`, which comes from `flat`.
+        """
+        per_place = [] if by is None else [by]
         if not (self._weights.size and all(each.size for each in per_place)):  # dask cannot work along no places.
             parts = tuple(part.compute() for part in parts)
-        found = xr.apply_ufunc(
-            functools.partial(_blend, self._offsets, self._weights, change, len(self._grid)),
-            *parts,
-            *per_place,
-            input_core_dims=[list(self._grid)] * len(parts) + [[_POINT]] * len(per_place),
-            output_core_dims=[[_POINT]],
-            dask="parallelized",
-            output_dtypes=[np.float64],
-            dask_gufunc_kwargs={"output_sizes": {_POINT: self._weights.shape[1]}},
-        )
-        others = found.dims[:-1]
-        values = found.data.reshape((*found.shape[:-1], *self._sizes.values()))
-        return xr.Variable((*others, *self._sizes), values).transpose(*self._sizes, ...)
+        inputs = [*parts, *per_place]
+        cores = [*(tuple(self._grid) for _ in parts), *((_POINT,) for _ in per_place)]
+        others = list(dict.fromkeys(dim for each in inputs for dim in each.dims if dim not in (*self._grid, _POINT)))
+        blend = functools.partial(_blend, self._offsets, self._weights, change, len(self._grid))
+        if any(is_chunked(part) for part in parts):
+            found = xr.apply_ufunc(
+                blend,
+                *inputs,
+                input_core_dims=cores,
+                output_core_dims=[[_POINT]],
+                dask="parallelized",
+                output_dtypes=[np.float64],
+                dask_gufunc_kwargs={"output_sizes": {_POINT: self._weights.shape[1]}},
+            ).data
+        else:  # For a few places, apply_ufunc would take longer than the work.
+            found = blend(*(along(each, (*others, *core)) for each, core in zip(inputs, cores, strict=True)))
+        values = found.transpose(-1, *range(len(others))).reshape((*self._sizes.values(), *found.shape[:-1]))
+        return xr.Variable((*self._sizes, *others), values)
 
 
 def _blend(offsets: Indices, weights: Floats, change: Change | None, rank: int, *arrays: Any) -> Floats:

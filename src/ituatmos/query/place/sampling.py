@@ -15,6 +15,7 @@ from ituatmos.engine import stored
 from ituatmos.engine.memory import check_fits
 from ituatmos.engine.slabs import CACHE_BLOCK, blocks, slabs
 from ituatmos.engine.threads import in_threads, usable_cores
+from ituatmos.engine.xarray_shortcuts import is_chunked, is_in_memory
 from ituatmos.query.place.axes import Axis, Bracket
 from ituatmos.query.place.blending import Blend
 
@@ -22,6 +23,7 @@ _SMALL_TABLE_BYTES = 2**25
 _SMALL_MAP_BYTES = 2**27
 """Where a point is one number, many points cost less to look up in the whole map than to sort into bands."""
 _ROWS_PER_BAND = 16
+_FEW_NODES = 32
 
 Brackets: TypeAlias = Mapping[Hashable, Bracket]
 
@@ -46,7 +48,7 @@ def by_position(positions: Any) -> Bracket:
 
 def where_nan(values: xr.Variable) -> xr.Variable | None:
     unknown = np.isnan(values.values)
-    return xr.Variable(values.dims, unknown) if unknown.any() else None
+    return xr.Variable(values.dims, unknown) if np.count_nonzero(unknown) else None
 
 
 def lookup_on(axis: Axis, values: xr.Variable) -> Lookup:
@@ -114,7 +116,7 @@ def check_size(variables: Iterable[xr.Variable], lookups: Mapping[Hashable, Look
     """Refuse points at which the variables cannot fit in memory. Those on dask take none yet."""
     total, most = 0, 0
     for variable in variables:
-        if variable.chunks is None:
+        if not is_chunked(variable):
             asked = (lookups[dim].values.sizes for dim in variable.dims if dim in lookups)
             points = {dim: size for sizes in asked for dim, size in sizes.items()}
             rest = {dim: size for dim, size in variable.sizes.items() if dim not in lookups}
@@ -149,11 +151,11 @@ def _alone(sampled: Sampled, points: _Points) -> Any:
     variable, blend = sampled
     if points.count == 0:
         return np.empty(0, blend.dtype)
-    if variable.chunks is not None:
+    if is_chunked(variable):
         return _on_dask(variable, points, blend)
     if _is_read_whole(variable, points):
         table = np.ascontiguousarray(points.leading(variable.dims, variable.values))
-    elif points.count <= CACHE_BLOCK and stored.is_in_memory(variable):
+    elif points.count <= CACHE_BLOCK and is_in_memory(variable):
         table = points.leading(variable.dims, variable.values)
     else:
         return _by_bands(variable, points, blend)
@@ -162,20 +164,27 @@ def _alone(sampled: Sampled, points: _Points) -> Any:
 
 def narrowed(bracket: Bracket) -> tuple[Any, Bracket]:
     """An indexer for the nodes in use, and the bracket counted within them."""
-    used = np.flatnonzero(np.bincount(bracket.nodes.ravel() if bracket.nodes.size else [0]))
-    if used[-1] - used[0] < 1.5 * used.size:
-        return slice(used[0], used[-1] + 1), Bracket(bracket.nodes - used[0], bracket.weights)
-    return used, Bracket(np.searchsorted(used, bracket.nodes), bracket.weights)
+    nodes = bracket.nodes.ravel()
+    used: Any = (sorted(set(nodes.tolist())) or [0]) if nodes.size < _FEW_NODES else np.flatnonzero(np.bincount(nodes))
+    first, last = int(used[0]), int(used[-1])
+    if last - first < 1.5 * len(used):
+        return slice(first, last + 1), Bracket(bracket.nodes - first, bracket.weights)
+    return np.array(used), Bracket(np.searchsorted(used, bracket.nodes), bracket.weights)
 
 
 def _by_bands(variable: xr.Variable, points: _Points, blend: Blend) -> Any:
     """For files from which any row can be read by itself, and for tables too large for the processor's cache."""
-    values = np.empty((points.count, *points.rest.values()), blend.dtype)
+
+    def blended(band: Indices) -> Any:
+        indexers, local = points.box(band)
+        return blend.box(points.leading(variable.dims, stored.read(variable, indexers)), local, band.size)
 
     def fill(band: Indices) -> None:
-        indexers, local = points.box(band)
-        values[band] = blend.box(points.leading(variable.dims, variable.isel(indexers).values), local, band.size)
+        values[band] = blended(band)
 
+    if points.count == 1:
+        return blended(np.zeros(1, np.intp))
+    values = np.empty((points.count, *points.rest.values()), blend.dtype)
     # Reading a band takes as long as blending one, so two threads hide the one behind the other.
     in_threads(fill, points.bands, min(2, usable_cores()) if points.count > CACHE_BLOCK else 1)
     return values

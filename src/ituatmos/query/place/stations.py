@@ -18,7 +18,8 @@ _FAR = 300.0
 
 
 def is_network(dataset: xr.Dataset) -> bool:
-    return all(name in dataset.variables and dataset.variables[name].dims == ("station",) for name in ("lat", "lon"))
+    variables = dataset.variables
+    return "lat" in variables and "lon" in variables and variables["lat"].dims == variables["lon"].dims == ("station",)
 
 
 def positions_of(dataset: xr.Dataset, codes: Any) -> Indices:

@@ -1,0 +1,33 @@
+"""Quick ways to what xarray does slowly or not in public. They matter where one place is looked up at a time."""
+
+from collections.abc import Hashable, Iterable, Mapping
+from typing import Any
+
+import xarray as xr
+
+
+def is_in_memory(variable: xr.Variable) -> bool:
+    return variable._in_memory
+
+
+def is_chunked(variable: xr.Variable) -> bool:
+    """Whether it is on dask, as `variable.chunks is not None` tells."""
+    return hasattr(variable._data, "chunks")
+
+
+def assembled(
+    data: Mapping[Hashable, xr.Variable],
+    coords: Mapping[Any, xr.Variable],
+    attrs: Mapping[Any, Any],
+    unindexed: Iterable[Hashable] = (),
+) -> xr.Dataset:
+    """`xr.Dataset(data, coords, attrs)`. Where no variable is an index, there is nothing to align or merge.
+
+    The coordinates in `unindexed` need not become indexes, as in a Dataset that the user never sees.
+    """
+    variables = {**data, **coords}
+    dims = {dim for variable in variables.values() for dim in variable.dims}.difference(unindexed)
+    if len(variables) < len(data) + len(coords) or not dims.isdisjoint(variables):
+        return xr.Dataset(data, coords, attrs)
+    own = {name: variable.to_base_variable() for name, variable in variables.items()}
+    return xr.Dataset._construct_direct(own, set(coords), attrs=dict(attrs), indexes={})
