@@ -16,7 +16,7 @@ def is_chunked(variable: xr.Variable) -> bool:
 
 
 def assembled(
-    data: Mapping[Hashable, xr.Variable],
+    data: Mapping[Any, xr.Variable],
     coords: Mapping[Any, xr.Variable],
     attrs: Mapping[Any, Any],
     unindexed: Iterable[Hashable] = (),

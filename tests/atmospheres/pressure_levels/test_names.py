@@ -195,6 +195,11 @@ def test_a_mesh_in_radians_has_its_places_in_degrees():
         air.itu.at(10, 20)
 
 
+def test_stacked_places_keep_their_latitudes():
+    air = ia.from_pressure_levels(weather_files.fields().stack(node=["lat", "lon"]), surface_altitude=0)
+    assert air.lat.values.tolist() == [10, 10, 10, 11, 11, 11]
+
+
 def test_a_rotated_grid_is_not_taken_for_a_true_one():
     fields = weather_files.fields()
     fields.lat.attrs["standard_name"], fields.lon.attrs["standard_name"] = "grid_latitude", "grid_longitude"

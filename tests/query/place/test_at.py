@@ -106,6 +106,21 @@ def test_a_far_date_is_right_or_refused():
         assert clock_grid().itu.at(0, 0, time="2300-07-16T12:00").value == 12760
 
 
+def test_grids_that_begin_alike_are_not_taken_for_each_other():
+    for last in (30, 60):
+        grid = xr.Dataset({"value": ("lat", [0.0, 0, 0, 1])}, {"lat": [0, 10, 20, last]})
+        assert grid.itu.at(25).value == approx(5 / (last - 20))
+
+
+@pytest.mark.parametrize("lat", [10, [10, 20]])
+def test_a_result_is_a_dataset_like_any_other_and_shares_no_attributes(lat):
+    grid = clock_grid().isel(month=0, hour=0).assign_attrs(title="a")
+    found = grid.itu.at(lat, 0)
+    xr.testing.assert_identical(found, xr.Dataset(found.data_vars, found.coords, {"title": "a"}))
+    found.attrs["title"] = found.month.attrs["note"] = "b"
+    assert (grid.attrs, grid.month.attrs) == ({"title": "a"}, {})
+
+
 def test_nearest():
     assert clock_grid().itu.at(0, 0, time="2023-01-31T12:00", method="nearest").value == 12160
     assert clock_grid().itu.at(40, -14, month=1, hour=22, method="nearest").value == 167.5

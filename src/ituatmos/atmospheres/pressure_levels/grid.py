@@ -60,7 +60,10 @@ class Grid:
         self.coords: dict[Hashable, xr.Variable] = {
             dim: fields.variables[dim]
             for dim in temperature.dims
-            if dim in self._other_dims and dim in fields.coords and dim not in self.names
+            if dim in self._other_dims
+            and dim in fields.coords
+            and dim not in self.names
+            and not _is_stacked(fields, dim)
         }
         for name, axis in axes.items():
             self.coords[name] = _described(name, renamed(axis, self.names))
@@ -94,6 +97,10 @@ class Grid:
         """How many of the grid's levels a field has, up to that pressure."""
         wanted = self.pressure.values[self.pressure.values >= lowest_pressure]
         return int(np.count_nonzero(_matching(_pressures(array), wanted) >= 0))
+
+
+def _is_stacked(fields: xr.Dataset, dim: Hashable) -> bool:
+    return isinstance(fields.indexes.get(dim), pd.MultiIndex)
 
 
 def _level(array: xr.DataArray) -> xr.DataArray:

@@ -13,6 +13,7 @@ from ituatmos.core.arguments import Labelled
 from ituatmos.core.errors import warn
 from ituatmos.core.types import ExceedanceMethod, Floats
 from ituatmos.engine.jobs import Arrays
+from ituatmos.engine.xarray_shortcuts import assembled, is_chunked
 from ituatmos.query.path.tracing import LOSSES
 from ituatmos.query.place.absent_maps import require_variables
 from ituatmos.query.place.at import at
@@ -42,10 +43,10 @@ def exceeded(
     used = (*_AIR, *_MEANS, *_WATER[method], "percent", "frequency", "elevation")
     losses = _slanted(_exceeded, tables, {name: values[name] for name in used})
 
-    coords = {name: coord.variable for name, coord in site.coords.items() if marks.is_kept_in_results(name)}
+    coords = {name: coord for name, coord in site.coords.variables.items() if marks.is_kept_in_results(name)}
     attrs = {key: value for key, value in site.attrs.items() if key != schema.ABSENT_MAPS}
     attrs |= {"title": "Gaseous attenuation exceeded for a percentage of the time", "method": method}
-    return _with_doubts_of(tables, xr.Dataset(losses, coords | brought | link.values, attrs | _EDITION))
+    return _with_doubts_of(tables, assembled(losses, coords | brought | link.values, attrs | _EDITION))
 
 
 def approximate(tables: xr.Dataset, given: Labelled) -> xr.Dataset:
@@ -61,7 +62,7 @@ def approximate(tables: xr.Dataset, given: Labelled) -> xr.Dataset:
 
 
 def _with_doubts_of(tables: xr.Dataset, result: xr.Dataset) -> xr.Dataset:
-    if marks.of(result).is_synthetic or not marks.of(tables).is_synthetic:
+    if not marks.of(tables).is_synthetic or marks.of(result).is_synthetic:
         return result
     source = ", and ".join(each.attrs["source"] for each in (result, tables) if "source" in each.attrs)
     return marks.marked(result.assign_attrs(source=source), marks.Marks(is_synthetic=True))
@@ -110,17 +111,18 @@ def _on_arrays(at_zenith: _AtZenith, table: Arrays, names: list[str], *arrays: F
 def _slanted(at_zenith: _AtZenith, tables: xr.Dataset, inputs: dict[str, xr.Variable]) -> dict[str, xr.Variable]:
     """The results have the dimensions of the inputs, in their order."""
     table = {str(name): each.data for name, each in tables.variables.items()}
-    losses = xr.apply_ufunc(
-        functools.partial(_on_arrays, at_zenith, table, list(inputs)),
-        *inputs.values(),
-        output_core_dims=[()] * 3,
-        dask="parallelized",
-        output_dtypes=[np.float64] * 3,
-    )
-    found = losses[0].dims
+    kernel = functools.partial(_on_arrays, at_zenith, table, list(inputs))
+    found = list(dict.fromkeys(dim for each in inputs.values() for dim in each.dims))
+    if found or any(is_chunked(each) for each in inputs.values()):
+        labelled = xr.apply_ufunc(
+            kernel, *inputs.values(), output_core_dims=[()] * 3, dask="parallelized", output_dtypes=[np.float64] * 3
+        )
+        losses = [loss.data for loss in labelled]
+    else:  # Single values need no broadcasting, which would take longer than the formulas.
+        losses = [np.asarray(loss) for loss in kernel(*(each.data for each in inputs.values()))]
     last = [dim for dim in ("percent", "frequency", "elevation") if dim in found]
     dims = (*(dim for dim in found if dim not in last), *last)
     return {
-        name: schema.variable(name, dims, loss.data.transpose([found.index(dim) for dim in dims]))
+        name: schema.variable(name, dims, loss.transpose([found.index(dim) for dim in dims]))
         for name, loss in zip(("attenuation", *LOSSES), losses, strict=True)
     }
