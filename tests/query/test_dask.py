@@ -16,10 +16,10 @@ QUERIES = {
     "subset": lambda ds: ds.itu.subset((35, 60), (-10, 30), month=[1, 7]),
     "to_altitude": lambda ds: ds.itu.subset((35, 60), (-5, 5), month=2).itu.to_altitude(below="extrapolate"),
     "derive": lambda ds: ds.itu.at(40.4, -3.7).itu.derive(),
-    "integrate": lambda ds: ds.itu.at(**SITES).itu.integrate(),
+    "integrate": lambda ds: ds.itu.at(**SITES).itu.integrate(start="lowest"),
     "ducts": lambda ds: ds.itu.at(**SITES).itu.ducts(),
     "fit": lambda ds: ds.itu.at(**SITES).itu.fit_refractivity("piecewise"),
-    "slant_path": lambda ds: ia.slant_path(ds.itu.at(**SITES, hour=3), [20, 30], [3, 35]),
+    "slant_path": lambda ds: ia.slant_path(ds.itu.at(**SITES, hour=3), [20, 30], [3, 35], start="lowest"),
 }
 
 

@@ -4,6 +4,7 @@ netCDF4 makes a read for each index of a list, and every read unpacks each chunk
 """
 
 import itertools
+import math
 from collections.abc import Hashable, Mapping
 from typing import Any, NamedTuple
 
@@ -16,6 +17,9 @@ from ituatmos.engine.xarray_shortcuts import is_chunked, is_in_memory
 
 READ_LIMIT = 2**22
 """Elements in one read, unless a single chunk has more."""
+
+_LEAST_READ = 2**14
+"""Elements. From a file without chunks, HDF5 reads about this many however few are asked for."""
 
 CHUNKS = "stored_chunks"
 """Key of the encoding of a variable that is computed from stored ones: their chunks, by dimension."""
@@ -33,8 +37,9 @@ def chunks_of(variable: xr.Variable) -> dict[Hashable, int] | None:
     if len(by_position) == variable.ndim:  # Renaming a dimension leaves the encoding as it was.
         by_name = dict(zip(variable.dims, by_position, strict=True)) | by_name
     is_grib = "filter_by_keys" in encoding
-    whole = variable.dims[-2:] if is_grib else variable.dims[-1:]  # A message, or a row of a file without chunks.
-    return {dim: by_name.get(dim, size if dim in whole else 1) for dim, size in variable.sizes.items()}
+    piece = math.prod(variable.shape[-2:]) if is_grib else _LEAST_READ  # A message holds the whole grid.
+    unchunked = next(slabs([max(size, 1) for size in variable.shape], piece))
+    return {dim: by_name.get(dim, cut.stop) for dim, cut in zip(variable.dims, unchunked, strict=True)}
 
 
 class _Piece(NamedTuple):
