@@ -1,6 +1,10 @@
 """`ituatmos plot`."""
 
+import contextlib
 import dataclasses
+import re
+import warnings
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -17,8 +21,11 @@ from ituatmos.cli.shared.lookups import exceedance_from, open_for, values_at
 from ituatmos.cli.shared.options import Continuing, Link, Place, Several, Source, When, given
 from ituatmos.cli.shared.places import Sites, sites_from
 from ituatmos.core.atomic import replacing
+from ituatmos.core.errors import warn
 from ituatmos.core.progress import note
 from ituatmos.query.place.scaling import scales_with_height
+
+_MISSING_LETTER = r"Glyph \d+ .*missing from|Matplotlib currently does not support"
 
 
 @dataclasses.dataclass(frozen=True)
@@ -70,10 +77,24 @@ def plot(source: Source, place: Place, when: When, link: Link, continuing: Conti
 
     places = xr.Dataset({axis: sites.where[axis] for axis in ("lat", "lon")}) if "lon" in sites.where else None
     suspect: Any = (continuing.suspect or "repair") if "level" in subject.dims else "keep"
-    figure = choosing.plot(subject, picture.variable, suspect, sites=places)
-    with replacing(picture.output) as partial:
-        figure.savefig(partial, format=picture.output.suffix[1:].lower(), dpi=130)
+    with _one_warning_for_missing_letters():
+        figure = choosing.plot(subject, picture.variable, suspect, sites=places)
+        with replacing(picture.output) as partial:
+            figure.savefig(partial, format=picture.output.suffix[1:].lower(), dpi=130)
     note(f"Wrote {picture.output}")
+
+
+@contextlib.contextmanager
+def _one_warning_for_missing_letters() -> Iterator[None]:
+    """Matplotlib warns once for each letter that its fonts lack."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.filterwarnings("always", _MISSING_LETTER)
+        yield
+    others = [each for each in caught if not re.match(_MISSING_LETTER, str(each.message))]
+    for each in others:
+        warnings.showwarning(each.message, each.category, each.filename, each.lineno)
+    if len(others) < len(caught):
+        warn("Some letters of the names are drawn as boxes. Install a font that has them, such as Noto Sans CJK.")
 
 
 def _attenuation(

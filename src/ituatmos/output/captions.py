@@ -22,7 +22,7 @@ _PLACE = ("site", "site_lat", "site_lon", "lat", "lon", "surface_altitude", "alt
 _TIME = ("time", "month", "hour", "percent", "availability")
 _LINK = ("frequency", "elevation", "length")
 _LONGEST_SOURCE = 130
-_WORDS = {"start": "path from", "end": "path to", "surface_altitude": "ground at"}
+_WORDS = {"start": "path from", "end": "ending at", "surface_altitude": "ground at"}
 
 
 def source_of(dataset: xr.Dataset) -> str:

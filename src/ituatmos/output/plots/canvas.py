@@ -1,33 +1,52 @@
-"""The axes to draw in: a new figure's, or the user's own."""
+"""The axes to draw in, a new figure's or the user's own, and the words around them."""
 
-import textwrap
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
 from typing import Any, cast
 
 import numpy as np
 from matplotlib import pyplot
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 
-from ituatmos.core.schema import QUANTITIES, unit_label
+from ituatmos.output.plots.lettering import literal
+from ituatmos.output.text import filled, shortened, wrapped, wrapped_at_commas
 
-
-def label(name: Any) -> str:
-    unit = unit_label(name)
-    text = name.replace("_", " ") if name not in ("lat", "lon") else QUANTITIES[name].long_name
-    return text[0].upper() + text[1:] + (f" ({unit})" if unit else "")
+_LEAST_WIDTH = 7.5
+_SMALLEST_LETTERS = 5
+_CAPTIONS_HEIGHT = 1.0
+_TITLE_LETTERS_PER_INCH = 11.5
+_FOOTER_LETTERS_PER_INCH = 16
 
 
 class Canvas:
     def __init__(self, given: Axes | Sequence[Axes] | None) -> None:
         self._given: list[Axes] = [] if given is None else list(np.ravel(cast(Any, given)))
         self.figure: Figure
+        self.notes: list[str] = []
+        """What was done to make the picture readable, for its foot."""
+        self.after_layout: list[Callable[[], None]] = []
+        """What can be drawn only when everything else has its place."""
+
+    @property
+    def is_users(self) -> bool:
+        return bool(self._given)
+
+    @property
+    def room(self) -> float:
+        """How many panels there may be."""
+        return len(self._given) or math.inf
 
     def fitting(self, names: list[str]) -> list[str]:
         """The first of the variables, as many as the user gave axes for."""
         return names[: len(self._given) or None]
 
-    def panels(self, count: int, size: tuple[float, float], per_row: int, **shared: Any) -> list[Axes]:
+    def panels(
+        self, count: int, size: tuple[float, float], per_row: int, margin: float = 0, **shared: Any
+    ) -> list[Axes]:
+        """`size` is a panel's, and `margin` the room for long labels at the left, in inches."""
         if self._given:
             if len(self._given) < count:
                 raise ValueError(f"this picture has {count} panels; pass as many axes, or select less")
@@ -36,7 +55,7 @@ class Canvas:
             return self._given
         columns = min(count, per_row)
         rows = -(-count // columns)
-        extent = (max(size[0] * columns, 7), size[1] * rows + 0.8)
+        extent = (max(size[0] * columns + margin, _LEAST_WIDTH), size[1] * rows + _CAPTIONS_HEIGHT)
         self.figure, grid = pyplot.subplots(
             rows, columns, figsize=extent, squeeze=False, layout="constrained", **shared
         )
@@ -44,12 +63,68 @@ class Canvas:
             spare.remove()
         return list(grid.ravel()[:count])
 
-    def caption(self, heading: str, sources: str, *, is_synthetic: bool) -> None:
+    def map_over_panels(self, count: int, height: float) -> tuple[Axes, list[Axes]]:
+        """For a new figure only."""
+        width, map_height = max(9, 2.6 * count + 2), 4.4
+        self.figure = pyplot.figure(figsize=(width, map_height + height + _CAPTIONS_HEIGHT), layout="constrained")
+        upper, lower = cast(Any, self.figure.subfigures(2, 1, height_ratios=(map_height, height)))
+        return upper.subplots(), list(lower.subplots(1, count, squeeze=False, sharey=True).ravel())
+
+    def legend(self, axes: Axes, entries: Sequence[tuple[Artist, str]]) -> None:
+        """Beside the panels, where it hides nothing. In a user's figure it can only go inside their `axes`."""
+        if not entries:
+            return
+        handles, labels = zip(*entries, strict=True)
+        blanks = [" "] * len(labels)  # Matplotlib leaves out a label that starts with an underscore.
+        if self._given:
+            legend = axes.legend(handles, blanks, fontsize="small")
+        else:
+            legend = self.figure.legend(handles, blanks, fontsize="small", loc="outside right center", frameon=False)
+        for text, label in zip(legend.get_texts(), labels, strict=True):
+            text.set(text=label, **literal())
+        if not self._given:
+            width, height = np.array(legend.get_window_extent().size) / self.figure.dpi
+            tall_enough = max(self.figure.get_figheight(), height + 2 * _CAPTIONS_HEIGHT)
+            self.figure.set_size_inches(self.figure.get_figwidth() + width, tall_enough)
+
+    def finish(
+        self, subject: str, needed: list[str], optional: list[str], footer: list[str], *, is_synthetic: bool
+    ) -> None:
         """In a user's figure the titles are the user's, but made-up data must still say so."""
         if not self._given:
-            width = int(10 * self.figure.get_figwidth())
-            self.figure.suptitle(textwrap.fill(heading, width), parse_math=False)
-            self.figure.supxlabel(textwrap.fill(sources, int(1.6 * width)), fontsize=8, parse_math=False)
+            width = self.figure.get_figwidth()
+            subject = f"SYNTHETIC: {subject}" if is_synthetic else subject
+            title = _title(subject, needed, optional, int(_TITLE_LETTERS_PER_INCH * width))
+            self._keep_inside(self.figure.suptitle(title, fontsize=11, **literal()))
+            letters = int(_FOOTER_LETTERS_PER_INCH * width)
+            lines = _paragraph(self.notes, letters) + _paragraph(footer, letters)
+            self._keep_inside(self.figure.supxlabel("\n".join(lines), fontsize=8, **literal()))
         elif is_synthetic:
             for axes in self._given:
                 axes.text(0.5, 0.5, "SYNTHETIC", transform=axes.transAxes, ha="center", alpha=0.5)
+        if self.after_layout:
+            self.figure.draw_without_rendering()
+        for step in self.after_layout:
+            step()
+
+    def _keep_inside(self, text: Text) -> None:
+        size = float(text.get_fontsize())
+        while size > _SMALLEST_LETTERS and text.get_window_extent().width > 0.95 * self.figure.bbox.width:
+            size -= 0.5
+            text.set_fontsize(size)
+
+
+def _paragraph(sentences: list[str], width: int) -> list[str]:
+    return filled([line for each in sentences for line in wrapped(f"{each.removesuffix('.')}.", width)], width)
+
+
+def _title(subject: str, needed: list[str], optional: list[str], width: int) -> str:
+    """At most two lines."""
+    for phrases in (needed + optional, needed):
+        details = ", ".join(phrases)
+        if len(details) <= width and len(subject) <= width:
+            return "\n".join(filter(None, [subject, details]))
+    pieces = wrapped_at_commas(f"{shortened(subject, width)}: {details}" if details else subject, width)
+    while len(lines := filled(pieces, width)) > 2:
+        width += 5
+    return "\n".join(lines)

@@ -1,26 +1,35 @@
 """The natural picture of a Dataset, by the dimensions that it has left."""
 
-from collections.abc import Hashable, Sequence
+import dataclasses
+from collections.abc import Hashable, Mapping, Sequence
 
 import xarray as xr
+from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ituatmos.core import marks
-from ituatmos.core.schema import LOWEST_ALTITUDES, STATE
+from ituatmos.core.schema import STATE
 from ituatmos.core.types import Suspect
 from ituatmos.core.units import check_units
-from ituatmos.output.captions import elsewhere_phrases, own_phrases, source_lines
-from ituatmos.output.plots import curves, maps
+from ituatmos.output import captions
+from ituatmos.output.plots import maps, planning, profiles, site_rows, words
 from ituatmos.output.plots.canvas import Canvas
-from ituatmos.output.plots.profiles import draw_profile
+from ituatmos.output.plots.curves import draw_curves
+from ituatmos.output.plots.months import draw_month_by_hour
+from ituatmos.output.text import printable
 from ituatmos.query.column.repair import treat_suspect
 from ituatmos.query.column.vertical import vertical_dim
+from ituatmos.query.place.curvilinear import is_curvilinear
 from ituatmos.query.place.stations import is_network
 
-_MOST_PANELS = 12
+_MOST_CALENDARS = 12
+_PLACES = ("site", "station", "point")
+
+Sizes = Mapping[Hashable, int]
 
 
+@rc_context({"axes.formatter.useoffset": False})
 def plot(
     dataset: xr.Dataset,
     variable: str | None,
@@ -28,76 +37,148 @@ def plot(
     ax: Axes | Sequence[Axes] | None = None,
     sites: xr.Dataset | None = None,
 ) -> Figure:
-    """`sites` are marked if the picture is a map."""
+    """`sites` are marked if the picture is a map of something else."""
     if variable is not None and variable not in dataset.data_vars:
         raise ValueError(f"there is no {variable!r} to plot; the variables are {', '.join(map(str, dataset))}")
     check_units(dataset)
-    record = dataset.squeeze().drop_vars(LOWEST_ALTITUDES, errors="ignore")
+    record = dataset.squeeze()
     dataset, canvas = treat_suspect(record, suspect), Canvas(ax)
     names = canvas.fitting([variable] if variable else _main_variables(dataset))
-    if not names:
+    if not names or not dataset[names[0]].size:
         raise ValueError("this Dataset has no values to plot")
+    described = captions.for_people(dataset)
+
     dims = set(dataset[names].dims)
-    vertical = dims & {"level", "altitude"}
+    vertical = set() if "attenuation" in dataset else dims & {"level", "altitude"}
+    beside = next(iter(dims - vertical)) if len(dims - vertical) == 1 else None
     if vertical and dims == vertical:
-        draw_profile(canvas, dataset, names, record)
+        profiles.draw_profile(canvas, dataset, names, record)
         subject = "Profile"
-    elif is_network(dataset) and vertical and variable is None:
-        maps.draw_places(canvas, dataset, "surface_altitude", sites)
+    elif vertical and is_network(dataset) and variable is None:
+        maps.draw_network(canvas, dataset, sites)
         subject = f"{dataset.sizes['station']} stations"
+    elif vertical and beside in (*_PLACES, "percent", "time") and dataset.sizes[beside] <= planning.MOST_CURVES:
+        profiles.draw_profiles(canvas, described.compute(), names, beside)
+        subject = "Profiles"
+    elif vertical:
+        _check_can_draw(dataset, {dim: size for dim, size in dataset[names].sizes.items() if dim not in vertical})
+        _draw(canvas, _lowest_level(dataset, names), names, sites, with_parts=False)
+        subject = "At the station's lowest level" if "station" in dataset.coords else "At the lowest level"
     else:
-        flat = _lowest_level(dataset[[*names, *({"altitude"} & set(dataset.data_vars))]]) if vertical else dataset
-        _draw(canvas, flat, names, dims - vertical, variable is None, sites)
-        subject = "At the lowest level" if vertical else "Gaseous attenuation" * (names[0] == "attenuation")
-    heading = ": ".join(
-        filter(None, [subject, ", ".join(own_phrases(dataset) + elsewhere_phrases(dataset))])
-    ) or dataset.attrs.get("title", "")
-    canvas.caption(heading, ". ".join(source_lines(dataset)), is_synthetic=marks.of(dataset).is_synthetic)
+        _draw(canvas, described, names, sites, with_parts=variable is None)
+        subject = _subject(dataset, names)
+    needed, optional = words.title_phrases(described)
+    canvas.finish(subject, needed, optional, words.footer(described), is_synthetic=marks.of(dataset).is_synthetic)
     return canvas.figure
 
 
 def _main_variables(dataset: xr.Dataset) -> list[str]:
     if "attenuation" in dataset:
-        return ["attenuation", *["brightness_temperature"] * ("brightness_temperature" in dataset)]
+        names = [name for name in ("attenuation", "brightness_temperature") if name in dataset]
+        is_a_pass = "elevation" in dataset.coords and {"time", "elevation"} & set(dataset["elevation"].dims)
+        is_a_spectrum = dataset.sizes.get("frequency", 1) > planning.MOST_CURVES
+        if "slant_delay" in dataset and is_a_pass and not is_a_spectrum:
+            names.append("slant_delay")
+        return names
+    if "mean_attenuation" in dataset:
+        return [name for name in ("mean_attenuation", "greatest_attenuation") if name in dataset]
     if "density" in dataset:
-        return ["pressure", "temperature", "density"]
+        return [name for name in ("pressure", "temperature", "density") if name in dataset]
     if all(name in dataset for name in STATE):
-        return [*STATE, *["integrated_water_vapour"] * ("integrated_water_vapour" in dataset)]
+        return [name for name in (*STATE, "integrated_water_vapour") if name in dataset]
     floats = {str(name): array for name, array in dataset.data_vars.items() if array.dtype.kind == "f"}
-    return [name for name, array in floats.items() if array.ndim == max(each.ndim for each in floats.values())]
+    names = [name for name, array in floats.items() if array.ndim == max(each.ndim for each in floats.values())]
+    return sorted(names, key=lambda name: name not in ("slant_delay", "zenith_total_delay"))
 
 
-def _lowest_level(dataset: xr.Dataset) -> xr.Dataset:
+def _subject(dataset: xr.Dataset, names: list[str]) -> str:
+    """A dataset's title says what its percentages mean. That of a path speaks only of the loss."""
+    title = printable(dataset.attrs.get("title", ""))
+    if title and ("attenuation" not in dataset or names[0] == "attenuation") and "origin" not in dataset:
+        return title
+    return "The air" if len(names) > 1 and names[0] in STATE else words.long_name(names[0])
+
+
+def _lowest_level(dataset: xr.Dataset, names: list[str]) -> xr.Dataset:
+    dataset = dataset[[*names, *({"altitude"} & set(dataset.data_vars) - set(names))]]
     vertical, dataset = vertical_dim(dataset), dataset.compute()
-    present = next(iter(dataset.data_vars.values())).notnull()
+    present = dataset[names[0]].notnull()
     if "surface_altitude" in dataset.coords:
         present = present & ~(dataset["altitude"] < dataset["surface_altitude"] - 0.25)
-    lowest = present.argmax(vertical)
-    return dataset.isel({vertical: lowest})
+    return dataset.isel({vertical: present.argmax(vertical)})
 
 
-def _draw(
-    canvas: Canvas, dataset: xr.Dataset, names: list[str], dims: set[Hashable], parts: bool, sites: xr.Dataset | None
-) -> None:
-    places = dims & {"site", "station", "point"}
-    axes = [dim for dim in ("percent", "time", "frequency", "elevation") if dim in dims]
-    if dims == {"lat", "lon"}:
-        maps.draw_grids(canvas, dataset, names, sites)
-    elif axes and not dims >= {"lat", "lon"}:
-        longest = max(axes, key=lambda dim: dataset.sizes[dim])
-        along = "percent" if "percent" in dims and dataset.sizes[longest] <= _MOST_PANELS else longest
-        curves.draw_curves(canvas, dataset, names, along, parts)
-    elif dims - places == {"month", "hour"} and (not places or dataset.sizes[next(iter(places))] <= _MOST_PANELS):
-        curves.draw_month_by_hour(canvas, dataset, names)
-    elif dims == places and len(dims) == 1 and {"lat", "lon"} <= set(dataset.variables):
-        maps.draw_places(canvas, dataset, names[0], sites)
-    elif len(dims) == 1 or len(dims - places) == 1:
-        curves.draw_curves(canvas, dataset, names, next(iter(dims - places or dims)), parts)
-    else:
-        choices = [str(dim) for dim in dataset.dims if dim in dims - {"lat", "lon"} - places] or sorted(
-            map(str, places)
+def _grid_dims(dataset: xr.Dataset, sizes: Sizes) -> set[Hashable]:
+    dims: set[Hashable] = set(dataset["lat"].dims) if is_curvilinear(dataset) else {"lat", "lon"}
+    return dims if dims <= sizes.keys() and dims.isdisjoint((*_PLACES, "time")) else set()
+
+
+def _check_can_draw(dataset: xr.Dataset, sizes: Sizes) -> None:
+    """Before anything is read."""
+    if not sizes:
+        raise ValueError(
+            "a single value makes no picture; give several frequencies, elevations, percentages, times or sites"
         )
-        if not choices:
-            raise ValueError("a single value makes no picture; leave a dimension open")
-        shown = ", ".join(sorted(map(str, dims)))
-        raise ValueError(f"no one picture shows all of {shown}; choose a {' and '.join(choices)}")
+    grid = _grid_dims(dataset, sizes)
+    if grid and sizes.keys() != grid:
+        raise planning.too_many(sizes, [dim for dim in dataset.dims if dim in sizes and dim not in grid])
+
+
+def _draw(canvas: Canvas, dataset: xr.Dataset, names: list[str], sites: xr.Dataset | None, *, with_parts: bool) -> None:
+    sizes = dataset[names].sizes
+    _check_can_draw(dataset, sizes)
+    if _grid_dims(dataset, sizes):
+        maps.draw_grids(canvas, dataset, names, sites)
+        return
+    parts = [name for name in ("oxygen_attenuation", "vapour_attenuation") if with_parts and name in dataset]
+    places = [name for name in ("lat", "lon") if name in dataset.data_vars and name not in names]
+    dataset = dataset.set_coords(places)[names + parts].compute()
+    if not any(dataset[name].notnull().any() for name in names):
+        canvas.notes.append("Every value is missing")
+    dataset = _with_named_axes(dataset)
+    sizes = dataset[names].sizes
+
+    place = next((dim for dim in _PLACES if dim in sizes), None)
+    beside = [dim for dim in sizes if dim not in ("month", "hour")]
+    most_calendars = min(canvas.room, _MOST_CALENDARS if place else planning.MOST_PANELS)
+    if {"month", "hour"} <= sizes.keys() and len(beside) <= 1 and planning.count(sizes, beside) <= most_calendars:
+        draw_month_by_hour(canvas, dataset, names, beside[0] if beside else None)
+    elif place is not None:
+        _draw_places(canvas, dataset, names, place)
+    else:
+        plan = planning.for_one_panel(sizes) if canvas.is_users else planning.for_one_place(sizes)
+        draw_curves(canvas, dataset, names, plan, with_parts)
+
+
+def _with_named_axes(dataset: xr.Dataset) -> xr.Dataset:
+    """A dimension without labels, along which just one thing changes, is drawn as that thing."""
+    for dim in [dim for dim in dataset.dims if dim not in dataset.coords]:
+        along = [name for name, coord in dataset.coords.items() if coord.dims == (dim,)]
+        if len(along) == 1 and along[0] not in ("lat", "lon"):
+            dataset = dataset.swap_dims({dim: along[0]})
+    return dataset
+
+
+def _draw_places(canvas: Canvas, dataset: xr.Dataset, names: list[str], place: Hashable) -> None:
+    """Curves while a legend can tell them apart, then named rows, and at last a band or a map."""
+    sizes = dataset[names].sizes
+    has_map = {"lat", "lon"} <= dataset.coords.keys()
+    if len(sizes) == 1 and has_map:
+        maps.draw_value_at_places(canvas, dataset, names, place)
+        return
+    plan = planning.for_places(sizes, place)
+    fits_rows = sizes[place] <= site_rows.MOST_ROWS and sizes.get(plan.along, 1) <= site_rows.MOST_DOTS
+    if len(names) * planning.count(sizes, plan.panels) > canvas.room:
+        draw_curves(canvas, dataset, names, planning.for_one_panel(sizes, place), parts=False)
+    elif plan.along is not None and sizes[place] <= planning.MOST_CURVES:
+        draw_curves(canvas, dataset, names, plan, parts=False)
+    elif fits_rows:
+        site_rows.draw_site_rows(canvas, dataset, names, plan)
+    elif plan.along is not None:
+        canvas.notes.append(f"The {words.counted(dataset, [place])} are too many to name")
+        band = dataclasses.replace(plan, curves=(), averaged=(place, *plan.averaged))
+        draw_curves(canvas, dataset, names, band, parts=False)
+    elif has_map:
+        maps.draw_maps_of_places(canvas, dataset, names[0], plan)
+    else:
+        draw_curves(canvas, dataset, names, dataclasses.replace(plan, along=place, curves=()), parts=False)

@@ -1,86 +1,140 @@
-"""Values against one axis, with a curve for each combination of the others; and months against hours."""
+"""Values against one axis: a row of panels for each variable, with a curve for each site or other choice."""
 
-import calendar
 from collections.abc import Hashable
+from typing import Any
 
 import numpy as np
 import xarray as xr
-from matplotlib import dates, pyplot, ticker
+from matplotlib import colormaps
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
-from ituatmos.output.captions import phrases
-from ituatmos.output.plots.canvas import Canvas, label
+from ituatmos.output.plots import scales, words
+from ituatmos.output.plots.canvas import Canvas
+from ituatmos.output.plots.lettering import literal
+from ituatmos.output.plots.planning import MOST_CURVES, MOST_PANELS, Plan, combinations, count
 
-_MOST_CURVES = 12
+_MOST_MARKERS = 24
 _PARTS = {"attenuation": "total", "oxygen_attenuation": "oxygen", "vapour_attenuation": "vapour"}
+_MARKERS = "os^D"
+
+Entries = list[tuple[Artist, str]]
 
 
-def draw_curves(canvas: Canvas, dataset: xr.Dataset, names: list[str], along: Hashable, parts: bool) -> None:
+def style(number: int) -> dict[str, Any]:
+    """Ten colours, and then the same again with dashes."""
+    round_number, colour = divmod(number, 10)
+    return {"color": colormaps["tab10"](colour), "linestyle": "--" if round_number else "-"}
+
+
+def marker(number: int) -> str:
+    return _MARKERS[number // 10 % len(_MARKERS)]
+
+
+def draw_curves(canvas: Canvas, dataset: xr.Dataset, names: list[str], plan: Plan, parts: bool) -> None:
     """With `parts`, a single curve of attenuation comes with those of its gases."""
-    size = (8, 4.4) if len(names) == 1 else (8, 3) if "attenuation" in names else (4, 3.4)
-    panels = canvas.panels(len(names), size, 1 if "attenuation" in names else 3)
-    dataset = dataset.sortby(along) if along in ("frequency", "percent", "elevation") else dataset
-    for axes, name in zip(panels, names, strict=True):
-        values = dataset[name].broadcast_like(dataset[along]).transpose(..., along)
-        marker = "o" if dataset.sizes[along] < 25 else None
-        if parts and name == "attenuation" and values.ndim == 1:
-            for part in filter(dataset.__contains__, _PARTS):
-                width = 2.4 if part == name else 1
-                axes.plot(
-                    dataset[along], dataset[part], label=_PARTS[part], marker=marker, markersize=4, linewidth=width
-                )
-        else:
-            _draw_family(axes, values, marker)
-        _scale(axes, along, values)
-        if len(axes.get_legend_handles_labels()[0]) > 1:
-            axes.legend(fontsize="small")
+    along = plan.along
+    if dataset[along].dtype.kind in "fiuM":
+        dataset = dataset.sortby(along)
+    dataset = _thinned(canvas, dataset, plan)
+    columns = list(combinations(dataset, plan.panels))
+    panels = iter(_panels(canvas, names, len(columns)))
+    over = words.counted(dataset, plan.averaged)
+    if plan.averaged:
+        canvas.notes.append(f"Curves are means, and bands reach from the least to the greatest, over {over}")
+
+    legends = []
+    for name in names:
+        row = [next(panels) for _ in columns]
+        with_parts = parts and name == "attenuation" and dataset[name].ndim == 1
+        is_logarithmic = along != "length" and scales.is_logarithmic(dataset[name], plan.panels)
+        for axes, column in zip(row, columns, strict=True):
+            part = dataset.isel(column)
+            entries = _draw_gases(axes, part, along) if with_parts else _draw_family(axes, part, name, plan)
+            legends.append((axes, entries))
+            scales.set_x(axes, dataset, along)
+            axes.grid(alpha=0.3)
+            if is_logarithmic:
+                scales.set_logarithmic(axes, "y")
+            if name == names[0] and column:
+                axes.set_title(words.name_at(dataset, column), fontsize="medium", **literal())
+            if name == names[0] and along == "percent" and "availability" in dataset.coords and not canvas.is_users:
+                scales.add_availability(axes)
+        row[0].set_ylabel(words.upright_label(name))
+        if len(row) > 1:
+            scales.share_if_alike(row, "y")
+    axes, entries = max(legends, key=lambda each: len(each[1]))
+    if canvas.is_users and plan.averaged and plan.curves:  # Their figure has no foot that could say so.
+        entries = [(line, f"{label}: mean and range of {over}") for line, label in entries]
+    canvas.legend(axes, entries)
 
 
-def _draw_family(axes: Axes, values: xr.DataArray, marker: str | None) -> None:
-    *others, along = values.dims
-    rows = values.values.reshape(-1, values.sizes[along])
-    if len(rows) <= _MOST_CURVES:
-        colours = pyplot.get_cmap("tab10" if len(rows) <= 10 else "Paired")
-        for number, place in enumerate(np.ndindex(values.shape[:-1])):
-            labels = {dim: values[dim][at].variable for dim, at in zip(others, place, strict=True)}
-            name = ", ".join(phrases({str(dim): each.values[()] for dim, each in labels.items()})).replace("$", r"\$")
-            axes.plot(values[along], rows[number], label=name, marker=marker, markersize=4, color=colours(number))
-    else:
-        table = xr.DataArray(rows[np.isfinite(rows).any(axis=1)], dims=("curve", "along"))
-        span = f"range over {', '.join(map(str, others))}"
-        axes.fill_between(values[along], table.min("curve"), table.max("curve"), alpha=0.3, label=span)
-        axes.plot(values[along], table.mean("curve"), label="mean", marker=marker, markersize=4)
+def _panels(canvas: Canvas, names: list[str], columns: int) -> list[Axes]:
+    if columns > 1:
+        size = (4.4 if columns == 2 else 3.8, 4.2 if len(names) == 1 else 3.2)
+        return canvas.panels(len(names) * columns, size, columns)
+    if len(names) == 1:
+        return canvas.panels(1, (7.5, 4.4), 1)
+    if len(names) <= 3:
+        return canvas.panels(len(names), (7.5, 2.8), 1)
+    return canvas.panels(len(names), (4.4, 3), 2 if len(names) == 4 else 3)
 
 
-def _scale(axes: Axes, along: Hashable, values: xr.DataArray) -> None:
-    axes.set(xlabel=label(along), ylabel=label(values.name))
-    spread = values.max() / values.min() if values.min() > 0 else 1
-    if str(values.name) in _PARTS and (along == "frequency" or spread > 30):
-        axes.set_yscale("log")
-    if along == "percent":
-        axes.set(xscale="log", xlabel="Percentage of the time (%)")
-        axes.xaxis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
-    if values[along].dtype.kind == "M":
-        axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(axes.xaxis.get_major_locator()))  # type: ignore[no-untyped-call]
-    axes.grid(alpha=0.3, which="both")
+def _thinned(canvas: Canvas, dataset: xr.Dataset, plan: Plan) -> xr.Dataset:
+    while count(dataset.sizes, plan.curves) > MOST_CURVES:
+        dim = max(plan.curves, key=lambda each: dataset.sizes[each])
+        kept = max(min(10, MOST_CURVES * dataset.sizes[dim] // count(dataset.sizes, plan.curves)), 1)
+        canvas.notes.append(f"Of the {words.counted(dataset, [dim])}, {kept} are drawn")
+        dataset = dataset.isel({dim: np.linspace(0, dataset.sizes[dim] - 1, kept).round().astype(int)})
+    return dataset
 
 
-def draw_month_by_hour(canvas: Canvas, dataset: xr.Dataset, names: list[str]) -> None:
-    site = next((dim for dim in dataset[names[0]].dims if dim not in ("month", "hour")), None)
-    shown = names[-1] if "attenuation" not in names else "attenuation"
-    pictures = [dataset[name] for name in names] if site is None else list(dataset[shown].transpose(site, ...))
-    panels = canvas.panels(len(pictures), (4.4, 2.8), 3)
-    limits = {} if site is None else {"vmin": dataset[shown].min().item(), "vmax": dataset[shown].max().item()}
-    for axes, picture in zip(panels, pictures, strict=True):
-        image = axes.imshow(picture.transpose("hour", "month"), origin="lower", aspect="auto", **limits)
-        months, hours = picture["month"].values, picture["hour"].values
-        axes.set_xticks(range(months.size), [calendar.month_abbr[int(month)][0] for month in months])
-        every = -(-hours.size // 8)
-        axes.set_yticks(range(0, hours.size, every), [f"{hour:g}" for hour in hours[::every]])
-        axes.set(xlabel="Month", ylabel=label("hour"))
-        if site is None:
-            canvas.figure.colorbar(image, ax=axes, label=label(picture.name))
-        else:
-            axes.set_title(str(picture[site].item()), parse_math=False)
-    if site is not None:
-        canvas.figure.colorbar(image, ax=panels, label=label(shown))
+def _line_style(dataset: xr.Dataset, along: Hashable, number: int) -> dict[str, Any]:
+    """A few frequencies are not joined, since an absorption line may lie between them."""
+    size, chosen = dataset.sizes[along], style(number)
+    if size <= _MOST_MARKERS:
+        chosen |= {"marker": marker(number), "markersize": 4}
+    if along == "frequency" and size <= MOST_PANELS:
+        chosen |= {"linestyle": "none", "markersize": 7}
+    return chosen
+
+
+def _draw_gases(axes: Axes, dataset: xr.Dataset, along: Hashable) -> Entries:
+    entries: Entries = []
+    for number, name in enumerate(name for name in _PARTS if name in dataset):
+        values = dataset[name].broadcast_like(dataset[along])
+        weight: dict[str, Any] = {"linewidth": 1, "zorder": 3} if number else {"linewidth": 2.4}
+        (line,) = axes.plot(
+            scales.positions(dataset[along]),
+            values,
+            label=_PARTS[name],
+            **_line_style(dataset, along, number),
+            **weight,
+        )
+        entries.append((line, _PARTS[name]))
+    return entries if len(entries) > 1 else []
+
+
+def _draw_family(axes: Axes, dataset: xr.Dataset, name: str, plan: Plan) -> Entries:
+    along, entries = plan.along, Entries()
+    values, x = dataset[name].broadcast_like(dataset[along]), scales.positions(dataset[along])
+    curves = tuple(dim for dim in plan.curves if dim in values.dims)
+    averaged = [dim for dim in plan.averaged if dim in values.dims]
+    for number, choice in enumerate(combinations(dataset, curves)):
+        own, label = values.isel(choice), words.name_at(dataset, choice)
+        chosen = _line_style(dataset, along, number)
+        if curves != plan.curves:
+            chosen["color"] = "black"  # It holds for all the curves of the other panels, so it has none's colour.
+        if averaged:
+            least, greatest = own.min(averaged), own.max(averaged)
+            if chosen["linestyle"] == "none":
+                band: Artist = axes.vlines(x, least, greatest, color=chosen["color"], alpha=0.4, linewidth=3)
+            else:
+                band = axes.fill_between(x, least, greatest, color=chosen["color"], alpha=0.2, linewidth=0)
+            own = own.mean(averaged)
+        (line,) = axes.plot(x, own, label=label or "mean", **chosen)
+        if label:
+            entries.append((line, label))
+        elif averaged:
+            entries += [(line, "mean"), (band, f"range over {words.counted(dataset, averaged)}")]
+    return entries if curves == plan.curves else []

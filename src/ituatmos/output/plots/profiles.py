@@ -1,5 +1,6 @@
-"""One column against height."""
+"""Columns against height."""
 
+from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
@@ -9,12 +10,16 @@ from matplotlib.axes import Axes
 from ituatmos.core import marks
 from ituatmos.core.arguments import altitudes
 from ituatmos.core.schema import STATE, Origin
-from ituatmos.output.plots.canvas import Canvas, label
+from ituatmos.output.captions import is_own_model
+from ituatmos.output.plots.canvas import Canvas
+from ituatmos.output.plots.curves import style
+from ituatmos.output.plots.words import label, name_at
 from ituatmos.query.column.continuation import Continuation
 from ituatmos.query.column.regridding import to_altitude
 
 _TROPOSPHERE = 16.0
 _ITS_SHARE = 0.65
+_THIN_OUT = ("pressure", "vapour_density", "density", "refractivity")
 _STYLES: dict[Origin, dict[str, Any]] = {
     Origin.DATA: {"label": "data", "color": "#0b5394", "linewidth": 2.2, "zorder": 3},
     Origin.REFERENCE: {"label": "P.835 Annex 1", "color": "#e69138", "linestyle": "--"},
@@ -33,36 +38,69 @@ def draw_profile(canvas: Canvas, dataset: xr.Dataset, names: list[str], record: 
         levels = dataset["altitude"].values
         heights = altitudes(np.union1d(levels[np.isfinite(levels)], range(101)))
         dataset = to_altitude(dataset, heights, Continuation(suspect="keep"))
-    panels, altitude = canvas.panels(len(names), (3.3, 4.8), 4, sharey=True), dataset["altitude"].values
+    panels, altitude = _panels(canvas, names), dataset["altitude"].values
     for axes, name in zip(panels, names, strict=True):
-        values = dataset[name].values
-        if name in ("pressure", "vapour_density", "density", "refractivity") and (values > 0).any():
-            axes.set_xscale("log")
-            values = np.where(values > 0, values, np.nan)
+        values = _on_its_scale(axes, dataset[name]).values
         flags = "vapour_origin" if name == "vapour_density" else "origin"
         if flags in dataset:
-            renamed = {Origin.DATA: "repaired"} if name in changed else {}
-            renamed |= {Origin.REFERENCE: "GJB 1655A model"} if "refractivity_model" in dataset.attrs else {}
-            _draw_by_origin(axes, values, altitude, dataset[flags].values, renamed)
+            _draw_by_origin(axes, values, altitude, dataset[flags].values, _origin_names(dataset, bool(changed)))
         else:
             axes.plot(values, altitude, color=_STYLES[Origin.DATA]["color"])
         if name in changed:
             axes.plot(changed[name], record["altitude"], "o", color="0.45", markersize=3, label="recorded")
         _favour_the_troposphere(axes, np.nanmin(altitude), np.nanmax(altitude))
+    lines = {text: line for axes in panels for line, text in zip(*axes.get_legend_handles_labels(), strict=True)}
+    canvas.legend(panels[0], [(line, text) for text, line in lines.items()])
+
+
+def draw_profiles(canvas: Canvas, dataset: xr.Dataset, names: list[str], each: Hashable) -> None:
+    """A curve for `each` site, time or percentage."""
+    panels = _panels(canvas, names)
+    for axes, name in zip(panels, names, strict=True):
+        values, altitude = xr.broadcast(_on_its_scale(axes, dataset[name]), dataset["altitude"], dataset[each])[:2]
+        lines = [
+            axes.plot(values.isel({each: at}), altitude.isel({each: at}), linewidth=1.2, **style(at))[0]
+            for at in range(dataset.sizes[each])
+        ]
+        _favour_the_troposphere(axes, float(altitude.min()), float(altitude.max()))
+    canvas.legend(panels[0], [(line, name_at(dataset, {each: at})) for at, line in enumerate(lines)])
+
+
+def _panels(canvas: Canvas, names: list[str]) -> list[Axes]:
+    panels = canvas.panels(len(names), (3.1, 4.8), 4, sharey=True)
+    for axes, name in zip(panels, names, strict=True):
         axes.set_xlabel(label(name))
         axes.grid(alpha=0.3)
     panels[0].set_ylabel(label("altitude"))
-    if panels[0].get_legend_handles_labels()[0]:
-        panels[0].legend(loc="lower left")
+    return panels
+
+
+def _on_its_scale(axes: Axes, values: xr.DataArray) -> xr.DataArray:
+    positive = values.where(values > 0)
+    if values.name not in _THIN_OUT or not positive.max() > 10 * positive.min():
+        return values
+    axes.set_xscale("log")
+    return positive
+
+
+def _origin_names(dataset: xr.Dataset, is_repaired: bool) -> dict[Origin, str]:
+    names = {}
+    if is_repaired:
+        names[Origin.DATA] = "repaired"
+    if is_own_model(dataset):
+        names[Origin.DATA] = "ituatmos's model"
+    if "refractivity_model" in dataset.attrs:
+        names[Origin.REFERENCE] = "GJB 1655A model"
+    return names
 
 
 def _draw_by_origin(axes: Axes, values: Any, altitude: Any, flags: Any, renamed: dict[Origin, str]) -> None:
-    for origin, style in _STYLES.items():
+    for origin, look in _STYLES.items():
         if (own := flags == origin).any():
             # What is not data reaches to the neighbouring level, so that the line has no gap.
             reach = own if origin is Origin.DATA else np.convolve(own, [1, 1, 1])[1:-1] > 0
-            (line,) = axes.plot(np.where(reach, values, np.nan), altitude, **style)
-            line.set_label(renamed.get(origin, style["label"]))
+            (line,) = axes.plot(np.where(reach, values, np.nan), altitude, **look)
+            line.set_label(renamed.get(origin, look["label"]))
 
 
 def _favour_the_troposphere(axes: Axes, bottom: float, top: float) -> None:

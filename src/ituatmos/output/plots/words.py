@@ -1,0 +1,108 @@
+"""What a picture calls its axes, curves and panels, and what its title says."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ituatmos.core.schema import QUANTITIES, unit_label
+from ituatmos.output import captions
+from ituatmos.output.text import printable, shortened
+
+_LONGEST_NAME = 36
+_LONGEST_UPRIGHT = 26
+_AXES = {
+    "lat": "latitude",
+    "lon": "longitude",
+    "percent": "percentage of the time",
+    "gradient_1km": "gradient over 1 km",
+    "gradient_65m": "gradient over 65 m",
+    "delta_n": "ΔN over 1 km",
+    "k_factor": "k-factor",
+    "start": "start altitude",
+    "end": "end altitude",
+}
+_PLURALS = {"frequency": "frequencies", "percent": "percentages", "point": "places"}
+_HEIGHTS = ("surface_altitude", "altitude", "start", "end", "suspect_above", "geoid_undulation")
+
+
+def label(name: Any) -> str:
+    unit, text = unit_label(name), _AXES.get(name, printable(name).replace("_", " ").replace("$", r"\$"))
+    if name != "k_factor":
+        text = text[:1].upper() + text[1:]
+    return f"{text} ({unit})" if unit else text
+
+
+def upright_label(name: Any) -> str:
+    """For the side of a low panel, which a long label would overreach."""
+    text = label(name)
+    return text if len(text) <= _LONGEST_UPRIGHT else text.replace(" (", "\n(", 1)
+
+
+def long_name(name: str) -> str:
+    text = QUANTITIES[name].long_name if name in QUANTITIES and name != "slant_delay" else name.replace("_", " ")
+    return text[:1].upper() + text[1:]
+
+
+def counted(dataset: xr.Dataset, dims: Sequence[Hashable]) -> str:
+    """Such as "12 months and 2 hours"."""
+    return " and ".join(f"{dataset.sizes[dim]:,} {_PLURALS.get(str(dim), f'{dim}s')}" for dim in dims)
+
+
+def site_name(value: Any) -> str:
+    return shortened(printable(value), _LONGEST_NAME)
+
+
+def name_at(dataset: xr.Dataset, positions: Mapping[Hashable, int]) -> str:
+    """Of one curve, row or panel."""
+    return ", ".join(_name_along(dataset, dim, at) for dim, at in positions.items())
+
+
+def _name_along(dataset: xr.Dataset, dim: Hashable, at: int) -> str:
+    own = {str(name): each.values[at] for name, each in dataset.coords.variables.items() if each.dims == (dim,)}
+    if dim == "station" and "station" in own:
+        name = site_name(f"{own['station']} {own.get('name', '')}")
+    elif "site" in own:
+        name = site_name(own["site"])
+    elif dim == "percent" and "availability" in own:
+        return f"{own['percent']:g} % ({captions.phrase('availability', own['availability'])})"
+    elif dim in own and dim != "point":
+        return shortened(captions.phrase(str(dim), own[str(dim)]), _LONGEST_NAME)
+    else:
+        place = ("site_lat", "site_lon") if "site_lat" in own else ("lat", "lon")
+        name = ", ".join(captions.phrases({each: own[each] for each in place if each in own})) or f"{dim} {at}"
+    if "elevation" in own and "elevation" not in captions.constants(dataset[["elevation"]]):
+        return f"{name} ({captions.phrase('elevation', own['elevation']).removeprefix('elevation ')})"
+    return name
+
+
+def title_phrases(dataset: xr.Dataset) -> tuple[list[str], list[str]]:
+    """What the title must say, and what it says if there is room."""
+    kind, of_elsewhere = captions.elsewhere(dataset)
+    values = {name: value for name, value in captions.constants(dataset).items() if name not in of_elsewhere}
+    values.pop("level", None)
+    if "site" in values:
+        values["site"] = site_name(values["site"])
+    heights = {name: values.pop(name) for name in _HEIGHTS if name in values}
+    needed = captions.phrases(values)
+    if kind and "site_lat" not in dataset.coords:
+        needed = captions.elsewhere_phrases(dataset)[:1] + needed
+    if "elevation" in dataset.coords and "elevation" not in (*values, *dataset.dims):
+        angles = dataset["elevation"]
+        needed.append(f"elevation {round(float(angles.min()), 1):g}° to {round(float(angles.max()), 1):g}°")
+    if needed and "site" not in values:
+        needed[0] = needed[0][:1].upper() + needed[0][1:]
+    return needed, captions.phrases(heights)
+
+
+def footer(dataset: xr.Dataset) -> list[str]:
+    """Where the values come from, in sentences."""
+    station = captions.elsewhere_phrases(dataset.drop_vars("country", errors="ignore"))
+    sentences = [captions.source_line(dataset), ", ".join(station)]
+    if method := captions.method_of(dataset):
+        sentences.insert(1, f"Method: {printable(method)}")
+    kind, _ = captions.elsewhere(dataset)
+    if kind and "distance" in dataset.coords and np.isfinite(dataset["distance"]).sum() > 1:
+        sentences.append(f"Each site takes its nearest {kind}, up to {float(dataset['distance'].max()):.0f} km away")
+    return [sentence for sentence in sentences if sentence]
