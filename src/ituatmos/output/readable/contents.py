@@ -18,13 +18,17 @@ from ituatmos.output.text import printable
 _BYTES_PER_VALUE = 250
 """A value, and its text as it is written, aligned and padded."""
 
-_MAIN_RESULTS = (
+_MAIN_LOSSES = (
     "attenuation",
     "mean_attenuation",
     "least_attenuation",
     "greatest_attenuation",
     "brightness_temperature",
     "specific_attenuation",
+    "oxygen_attenuation",
+    "vapour_attenuation",
+    "mean_radiating_temperature",
+    "slant_delay",
 )
 _MAIN_DELAYS = tuple(
     f"{kind}{name}" for name in ("slant_delay", "zenith_total_delay") for kind in ("", "mean_", "least_", "greatest_")
@@ -103,10 +107,10 @@ def _columns(dataset: xr.Dataset, dims: list[str]) -> list[Column]:
         name for name in of_elsewhere if name in details
     ]
     results = [str(name) for name in marks.removed(dataset).data_vars if name not in keys]
-    is_about_loss = not dataset.data_vars.keys().isdisjoint(_MAIN_RESULTS)
+    is_about_loss = "attenuation" in dataset or "mean_attenuation" in dataset
 
     roles = dict.fromkeys(keys, Role.KEY)
-    roles |= dict.fromkeys(_first(results, _MAIN_RESULTS if is_about_loss else _MAIN_DELAYS), Role.RESULT)
+    roles |= dict.fromkeys(_first(results, _MAIN_LOSSES if is_about_loss else _MAIN_DELAYS), Role.RESULT)
     roles |= {name: Role.ASIDE if name in _ASIDES else Role.DETAIL for name in details}
     roles |= {name: Role.ELSEWHERE for name in details if name in of_elsewhere}
     columns = []
