@@ -153,7 +153,8 @@ def _warn_of(cautions: set[str]) -> None:
 
 def _read(variable: xr.Variable, cut: dict[Hashable, slice], core: Dims) -> Any:
     """One slab, with the column dimensions in order (of size 1 where absent) and the core ones last."""
-    values = variable[tuple(cut.get(dim, slice(None)) for dim in variable.dims)].values
+    is_cut = any(dim in cut for dim in variable.dims)
+    values = (variable[tuple(cut.get(dim, slice(None)) for dim in variable.dims)] if is_cut else variable).values
     order = [variable.dims.index(dim) for dim in (*cut, *core) if dim in variable.dims]
     absent = tuple(axis for axis, dim in enumerate(cut) if dim not in variable.dims)
     return np.expand_dims(np.transpose(values, order), absent)

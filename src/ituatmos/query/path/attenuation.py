@@ -68,5 +68,7 @@ def trace(atmosphere: xr.Dataset | str, link: Labelled, options: Continuation, h
     if dataset is None:
         result = xr.Dataset(data, coords, describe_model(str(model), options.edition))
     else:
-        result = result_dataset(dataset, data, coords).assign_attrs(options.attributes(dataset))
-    return result.assign_attrs(title="Gaseous attenuation on a slant path", p676_edition=13, method=how.method)
+        result = result_dataset(dataset, data, coords)
+        result.attrs |= options.attributes(dataset)
+    result.attrs |= {"title": "Gaseous attenuation on a slant path", "p676_edition": 13, "method": how.method}
+    return result
