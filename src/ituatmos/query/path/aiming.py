@@ -9,6 +9,7 @@ from ituatmos.query.path.air_in_layers import Air, Paths
 from ituatmos.query.path.along_rays import VALUES_PER_STEP
 from ituatmos.query.path.descent import descend
 from ituatmos.standards.p676 import rays
+from ituatmos.standards.p676.layers import TOP
 
 _MOST_STEPS = 60
 _PRECISION = 1e-8
@@ -83,9 +84,16 @@ class _Fans:
 def _rising_angle(air: Air, elevation: Floats) -> Floats:
     """What the ray subtends at the Earth's centre."""
     points, index = air.points, air.refractive_index
-    reach = index[points.last] * (rays.EARTH_RADIUS + air.span.end)
-    arrival = rays.elevation_at(reach, rays.invariant(points, index, elevation))
-    return arrival - elevation + np.degrees(rays.follow(points, index, elevation).bending)
+    invariant = rays.invariant(points, index, elevation)
+
+    def elevation_at(altitude: Floats) -> Floats:
+        return rays.elevation_at(index[points.last] * (rays.EARTH_RADIUS + altitude), invariant)
+
+    if points.partner is not None:
+        return elevation_at(air.span.end) - elevation + np.degrees(rays.follow(points, index, elevation).bending)
+    top = points.altitude[points.last] + points.thickness[points.last] / 2
+    in_space = np.where(air.span.end > TOP, elevation_at(air.span.end) - elevation_at(top), 0)
+    return rays.angle_spanned(points, index, elevation) + in_space
 
 
 def _falling_angle(paths: Paths, rows: Indices, elevation: Floats) -> tuple[Floats, Mask]:

@@ -25,16 +25,22 @@ class Ray(NamedTuple):
     """Of each whole path (radians)."""
 
 
-def _legs(points: Points, radius: Floats, index: Floats, elevation: Floats) -> tuple[Floats, Floats]:
-    """r sin β and r cos β at each radius, from Snell's law: n r sin β is the same all along a ray."""
+def _reaches(points: Points, radius: Floats, index: Floats, elevation: Floats) -> tuple[Floats, Floats]:
+    """n r sin β, which by Snell's law is the same all along a ray, and (n r cos β)² at each radius."""
     base = points.altitude[points.first] - points.thickness[points.first] / 2
     launch, angle = index[points.first] * (EARTH_RADIUS + base), np.radians(elevation)
     constant, reach = points.spread(launch * np.cos(angle)), index * radius
     # This is reach - constant, in a form that keeps its digits at grazing angles.
-    leg = (reach - points.spread(launch)) + points.spread(2 * launch * np.sin(angle / 2) ** 2)
-    leg *= reach + constant
+    squares = (reach - points.spread(launch)) + points.spread(2 * launch * np.sin(angle / 2) ** 2)
+    squares *= reach + constant
+    return constant, squares
+
+
+def _legs(points: Points, radius: Floats, index: Floats, elevation: Floats) -> tuple[Floats, Floats]:
+    """r sin β and r cos β at each radius."""
+    constant, squares = _reaches(points, radius, index, elevation)
     with np.errstate(invalid="ignore"):
-        np.sqrt(leg, out=leg)
+        leg = np.sqrt(squares, out=squares)
     leg /= index
     return constant / index, leg
 
@@ -74,6 +80,20 @@ def through_quadrature(points: Points, index: Floats, elevation: Floats) -> Ray:
 def follow(points: Points, index: Floats, elevation: Floats) -> Ray:
     with rows_in_place(index.size):
         return (through_layers if points.partner is None else through_quadrature)(points, index, elevation)
+
+
+def angle_spanned(points: Points, index: Floats, elevation: Floats) -> Floats:
+    """At the Earth's centre (degrees), by the ray through all layers. It takes half the time of `through_layers`."""
+    radius = EARTH_RADIUS + (points.altitude - points.thickness / 2)
+    widening = points.thickness * (2 * radius + points.thickness)
+    with rows_in_place(index.size), np.errstate(invalid="ignore"):
+        constant, squares = _reaches(points, radius, index, elevation)
+        legs = np.sqrt(squares + widening * index**2)
+        legs += np.sqrt(squares, out=squares)
+        # By the law of sines, each layer's angle has the sine a sin β / (r + δ).
+        sines = np.divide(widening / (radius * (radius + points.thickness)), legs, out=legs)
+        sines *= constant
+        return np.degrees(points.total(np.arcsin(sines, out=sines)))
 
 
 def invariant(points: Points, index: Floats, elevation: Floats) -> Floats:
