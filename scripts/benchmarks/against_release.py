@@ -70,10 +70,10 @@ def first_release(folders: Folders) -> Iterator[Race]:
 
 def spectra(folders: Folders) -> Iterator[Race]:
     def also_from_exact(ours: np.ndarray, theirs: np.ndarray) -> float:
-        """Every station's January stands for the rest, since "exact" takes minutes for all."""
-        january = ia.open_dataset("dst-std", errors="ignore").isel(month=[0])
+        """Every station's January at 0 h stands for the rest, since "exact" takes minutes for all."""
+        january = ia.open_dataset("dst-std", errors="ignore").isel(month=[0], hour=[0])
         exact = ia.slant_path(january, np.linspace(1, 350, 100), 30).attenuation.values
-        return max(relative(ours, theirs), relative(ours[:, :1], exact))
+        return max(relative(ours, theirs), relative(ours[:, :1, :1], exact))
 
     rows = (
         Row('All 354 stations at 100 frequencies, `"fast"`', "spectra", 6, 1e-3, 5, also_from_exact),

@@ -1,6 +1,7 @@
 """Work that any release can do. Run as a module, it does the work named on each line of its input."""
 
 import functools
+import itertools
 import pickle
 import sys
 import warnings
@@ -43,6 +44,11 @@ def cases(data: Path, era15: Path) -> dict[str, Callable[[], Work]]:
         altitude = ia.ground_altitude(*at).values
         return lambda: maps.itu.at(*at, percent=0.35, altitude=altitude).vapour_density.values
 
+    def spectra(result: str) -> Work:
+        """Each turn has other frequencies than the last, so that it makes its own table of absorption."""
+        air, tops, options = stations(), itertools.count(350, 0.5), {"brightness": result != "attenuation"}
+        return lambda: ia.slant_path(air, np.linspace(1, next(tops), 100), 30, method="fast", **options)[result].values
+
     def given(work: Callable[[Any], Any], make_input: Callable[[], Any]) -> Callable[[], Work]:
         return lambda: functools.partial(work, make_input())
 
@@ -71,15 +77,8 @@ def cases(data: Path, era15: Path) -> dict[str, Callable[[], Work]]:
             lambda air: ia.slant_path(air, 30, 30, method="fast", brightness=True).brightness_temperature.values, world
         ),
         "stations": given(lambda air: _loss(air, method="fast"), stations),
-        "spectra": given(lambda air: _loss(air, np.linspace(1, 350, 100), method="fast"), stations),
-        "sky spectra": given(
-            lambda air: (
-                ia.slant_path(
-                    air, np.linspace(1, 350, 100), 30, method="fast", brightness=True
-                ).brightness_temperature.values
-            ),
-            stations,
-        ),
+        "spectra": lambda: spectra("attenuation"),
+        "sky spectra": lambda: spectra("brightness_temperature"),
         "frequencies": given(lambda frequency: _loss("global", frequency), lambda: np.linspace(1, 1000, 10**4)),
         "elevations": given(
             lambda elevation: _loss("global", 30, elevation, geometric=True), lambda: np.linspace(0, 90, 10**4)

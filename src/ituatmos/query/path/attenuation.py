@@ -53,15 +53,11 @@ def trace(atmosphere: xr.Dataset | str, link: Labelled, options: Continuation, h
     if how.brightness:
         outputs |= dict.fromkeys(("brightness_temperature", "mean_radiating_temperature"), Output(spectrum + angles))
     outputs["slant_delay"] = Output(angles)
-    width = max(min(coords["frequency"].size, FREQUENCIES_PER_BLOCK), math.prod(elevation.sizes[d] for d in angles), 16)
-    all_fast = how.method == "fast" and not (elevation.values < LOWEST_FAST_ELEVATION).any()
     column_count = math.prod(jobs.column_sizes(inputs).values())
     tabled = coords["frequency"].size >= _FREQUENCIES_WORTH_A_TABLE and column_count >= _COLUMNS_WORTH_A_TABLE
     how = dataclasses.replace(how, tabled=tabled)
     kernel = functools.partial(trace_block, model=model, options=options, how=how)
-    levels = inputs["altitude"].variable.sizes[LEVEL] if "altitude" in inputs else 1
-    per_block = min((32768 if all_fast else 2048) // width, _LEVELS_PER_BLOCK // max(levels, 1))
-    data = jobs.run(Job(kernel, inputs, outputs, per_block, how.workers), how.progress)
+    data = jobs.run(Job(kernel, inputs, outputs, _columns_per_block(inputs, how), how.workers), how.progress)
 
     coords["start"] = data.pop("start")
     coords.update(ends.items())
@@ -72,3 +68,16 @@ def trace(atmosphere: xr.Dataset | str, link: Labelled, options: Continuation, h
         result.attrs |= options.attributes(dataset)
     result.attrs |= {"title": "Gaseous attenuation on a slant path", "p676_edition": 13, "method": how.method}
     return result
+
+
+def _columns_per_block(inputs: dict[str, Input], how: Tracing) -> int:
+    """Fewer where each column's points have more values, so that a block's memory stays bounded."""
+    elevation, angles = inputs["elevation"]
+    all_fast = how.method == "fast" and not (elevation.values < LOWEST_FAST_ELEVATION).any()
+    frequencies, rays = inputs["frequency"].variable.size, math.prod(elevation.sizes[dim] for dim in angles)
+    if all_fast and how.tabled and not how.brightness:  # No array is then (frequency, point).
+        width = max(frequencies * rays // 32, rays, 32)
+    else:
+        width = max(min(frequencies, FREQUENCIES_PER_BLOCK), rays, 16)
+    levels = inputs["altitude"].variable.sizes[LEVEL] if "altitude" in inputs else 1
+    return min((32768 if all_fast else 2048) // width, _LEVELS_PER_BLOCK // max(levels, 1))

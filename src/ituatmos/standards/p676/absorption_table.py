@@ -14,8 +14,9 @@ import numpy as np
 from numpy.polynomial import chebyshev
 from numpy.typing import NDArray
 
-from ituatmos.core.types import Floats, Mask
+from ituatmos.core.types import Floats, Indices, Mask
 from ituatmos.engine.products import product, stacked_product
+from ituatmos.engine.slabs import blocks
 from ituatmos.engine.threads import stop_if_abandoned
 from ituatmos.standards.p676 import line_sums
 from ituatmos.standards.p676.layers import Points
@@ -50,17 +51,19 @@ class _Polynomial(NamedTuple):
 
 _LOG_TEMPERATURE = _Polynomial(np.log(160), np.log(335), 10)
 _VAPOUR_SHARE = _Polynomial(0, 0.07, 4)
-_STEP = 0.22
-_LOG_PRESSURES = np.arange(np.log(1.2e-4), np.log(1800), _STEP)
-_NEIGHBOURS = 4
-"""Each point takes a cubic through this many pressures. So the table serves from 0.00015 to 1,400 hPa."""
+_STEP = 0.355
+_LOG_PRESSURES = np.log(1.25e-4) + _STEP * np.arange(48)
+_NEIGHBOURS = 6
+"""Each point takes a polynomial through this many pressures. So the table serves from 0.00025 to 1,080 hPa."""
+_PATHS_PER_STEP = 128
+_MOST_VALUES = 2**20
 _HIGHEST_START = 30.0
 """km. A path from higher up may meet only cold air, where weak lines vanish beside the polynomial's error."""
 
 
 @functools.lru_cache(maxsize=8)
 def _table(frequencies: bytes) -> Singles:
-    """As (gas, pressure, term, frequency). A job's blocks, and dask's tasks, all ask for the same few."""
+    """As (gas, term, pressure, frequency). A job's blocks, and dask's tasks, all ask for the same few."""
     frequency = np.frombuffer(frequencies)[:, None]
     grid = np.meshgrid(np.exp(_LOG_PRESSURES), _VAPOUR_SHARE.nodes(), np.exp(_LOG_TEMPERATURE.nodes()), indexing="ij")
     pressure, share, temperature = (values.ravel() for values in grid)
@@ -69,7 +72,7 @@ def _table(frequencies: bytes) -> Singles:
     values = np.stack([line_sums.oxygen(frequency, *air) / pressure, line_sums.water_vapour(frequency, *air) / vapour])
     fitting = np.kron(_VAPOUR_SHARE.fitting(), _LOG_TEMPERATURE.fitting())
     by_pressure = values.reshape(2, frequency.size, _LOG_PRESSURES.size, -1).transpose(0, 2, 3, 1)
-    return stacked_product(fitting, np.ascontiguousarray(by_pressure)).astype(np.float32)
+    return np.ascontiguousarray(stacked_product(fitting, np.ascontiguousarray(by_pressure)).swapaxes(1, 2), np.float32)
 
 
 class TabledAir:
@@ -95,43 +98,53 @@ class TabledAir:
 
     def losses(self, frequency: Floats, lengths: Floats) -> Floats:
         """dB as (gas, ray, frequency, path), with oxygen first. `lengths` are km, as (ray, point)."""
-        points, table = self._points, _table(frequency.tobytes()).reshape(2, -1, frequency.size)
-        counts = points.last + 1 - points.first
+        table = _table(frequency.tobytes()).reshape(2, -1, frequency.size)
         # Each path gets a row. The shorter ones repeat their last point, without weight.
-        padded = np.minimum(points.first[:, None] + np.arange(counts.max()), points.last[:, None])
-        on_pressures = np.zeros((*padded.shape, _LOG_PRESSURES.size), np.float32)
-        row = points.path * padded.shape[1] + np.arange(points.path.size) - points.first[points.path]
-        cell = row * _LOG_PRESSURES.size + self._lowest_neighbour
-        for neighbour, weight in enumerate(self._weights):
-            on_pressures.reshape(-1)[cell + neighbour] = weight
-        by_share = _VAPOUR_SHARE.terms(self._share[padded])[:, None]
-        by_temperature = _LOG_TEMPERATURE.terms(self._log_temperature[padded])
+        first, last = self._points.first[:, None], self._points.last[:, None]
+        places = first + np.arange((last - first).max() + 1)
+        padded = np.minimum(places, last)
+        by_share = _VAPOUR_SHARE.terms(self._share.take(padded))
+        by_temperature = _LOG_TEMPERATURE.terms(self._log_temperature.take(padded))
 
-        losses = np.empty((2, len(lengths), frequency.size, counts.size))
-        terms = np.empty((_VAPOUR_SHARE.size, *by_temperature.shape), np.float32)
-        for gas, ray in np.ndindex(2, len(lengths)):
-            stop_if_abandoned()
-            amount = (self._amounts[gas] * lengths[ray]).astype(np.float32)[padded]
-            np.multiply(by_share * amount, by_temperature, out=terms)
-            moments = stacked_product(on_pressures.swapaxes(1, 2), terms.reshape(-1, *padded.shape).transpose(1, 2, 0))
-            losses[gas, ray] = product(moments.reshape(counts.size, -1), table[gas]).T
+        losses = np.empty((2, len(lengths), frequency.size, len(padded)))
+        moments = np.empty((2, len(padded), len(by_share) * len(by_temperature), _LOG_PRESSURES.size), np.float32)
+        for ray, length in enumerate(lengths):
+            amounts = np.where(places <= last, (self._amounts * length).astype(np.float32).take(padded, axis=1), 0)
+            for paths in blocks(len(padded), _PATHS_PER_STEP):
+                stop_if_abandoned()
+                on_pressures = self._on_pressures(padded[paths])
+                for gas, amount in enumerate(amounts[:, paths]):
+                    terms = (by_share[:, None, paths] * amount) * by_temperature[:, paths]
+                    moments[gas, paths] = stacked_product(terms.reshape(-1, *amount.shape).swapaxes(0, 1), on_pressures)
+            for gas in range(2):
+                losses[gas, ray] = product(moments[gas].reshape(len(padded), -1), table[gas]).T
         if self._outside.size:
-            paths, first = np.unique(points.path[self._outside], return_index=True)
-            by_lines = self._by_lines(frequency)
-            for ray, length in enumerate(lengths[:, self._outside]):
-                losses[:, ray][..., paths] += np.add.reduceat(by_lines * length, first, axis=-1)
+            self._add_air_outside(losses, frequency, lengths[:, self._outside])
         return losses
+
+    def _add_air_outside(self, losses: Floats, frequency: Floats, lengths: Floats) -> None:
+        paths, first = np.unique(self._points.path[self._outside], return_index=True)
+        for band in blocks(frequency.size, _MOST_VALUES // self._outside.size):
+            by_lines = self._by_lines(frequency[band])
+            for ray, length in enumerate(lengths):
+                losses[:, ray, band][..., paths] += np.add.reduceat(by_lines * length, first, axis=-1)
+
+    def _on_pressures(self, points: Indices) -> Singles:
+        """The weights of some points on all the table's pressures, along a new last axis."""
+        weights = np.zeros(points.size * _LOG_PRESSURES.size, np.float32)
+        cells = np.arange(0, weights.size, _LOG_PRESSURES.size) + self._lowest_neighbour.take(points.ravel())
+        for neighbour, weight in enumerate(self._weights.take(points.ravel(), axis=1)):
+            weights[cells + neighbour] = weight
+        return weights.reshape(*points.shape, -1)
 
     def specific(self, frequency: Floats) -> Singles:
         """dB/km of both gases together, as (frequency, point)."""
-        table = _table(frequency.tobytes())
+        table = _table(frequency.tobytes()).swapaxes(1, 2)
         order = np.argsort(self._lowest_neighbour.astype(np.int8), kind="stable")
         lowest_neighbours, firsts = np.unique(self._lowest_neighbour[order], return_index=True)
         terms = _VAPOUR_SHARE.terms(self._share[order])[:, None] * _LOG_TEMPERATURE.terms(self._log_temperature[order])
-        terms, weights = (
-            terms.reshape(-1, order.size).T,
-            (self._amounts[:, None] * self._weights).reshape(-1, order.size).T,
-        )
+        terms = terms.reshape(-1, order.size).T
+        weights = (self._amounts[:, None] * self._weights).reshape(-1, order.size).T
         specific = np.empty((order.size, frequency.size), np.float32)
         for lowest, first, past in zip(lowest_neighbours, firsts, [*firsts[1:], order.size], strict=True):
             stop_if_abandoned()
