@@ -8,7 +8,7 @@ def real_fields(real, real_cache):
         if name.endswith(".grib"):
             pytest.importorskip("cfgrib")
             return xr.load_dataset(real / "weather-models" / name, indexpath="", decode_timedelta=True)
-        return xr.load_dataset(real / "weather-models" / name)
+        return xr.load_dataset(real / "weather-models" / name, decode_timedelta=True)
 
     return load
 
