@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TypedDict, Unpack
 
@@ -87,11 +88,20 @@ def open_dataset(
     40.855
     """
     root = root_of(name, path, options.get("month"), options.get("weibull", False))
-    dataset = xr.open_dataset(root, engine=ItuAtmosBackend, dataset=name, chunks=chunks, **options)
-    if chunks is not None:
-        # Finding a station must not compute anything.
-        dataset = dataset.assign_coords({key: coord.variable.compute() for key, coord in dataset.coords.items()})
-    return dataset
+    dataset = xr.open_dataset(root, engine=ItuAtmosBackend, dataset=name, cache=chunks is None, **options)
+    return dataset if chunks is None else _chunked(dataset, chunks)
+
+
+def _chunked(dataset: xr.Dataset, chunks: Chunks) -> xr.Dataset:
+    """Any sizes suit these files, so xarray's warning about cutting their preferred chunks would be wrong."""
+    if isinstance(chunks, Mapping):
+        preferred = (array.encoding.get("preferred_chunks", {}) for array in dataset.data_vars.values())
+        sizes = {dim: size for each in preferred for dim, size in each.items()} | dict(chunks)
+        chunks = {dim: size for dim, size in sizes.items() if dim in dataset.dims}
+    # The coordinates stay in memory, so that finding a station computes nothing.
+    lazy = dataset.chunk(chunks).assign_coords({key: coord.variable.compute() for key, coord in dataset.coords.items()})
+    lazy.set_close(dataset.close)
+    return lazy
 
 
 def root_of(name: str, path: PathLike | None, month: int | None = None, weibull: bool = False) -> Path:
