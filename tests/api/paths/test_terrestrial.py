@@ -53,3 +53,8 @@ def test_bad_hops(frequency, length, message):
 
 def test_london(real_cache):
     assert ia.terrestrial_path(51.5, -0.14, 80, 10, percent=1).attenuation == approx(6.04, abs=0.005)
+
+
+def test_in_the_oxygen_band_warm_air_is_not_the_worst(synthetic_cache):
+    with pytest.warns(ia.DataWarning, match="At 58 to 60 GHz .* under the mean"):
+        ia.terrestrial_path(20, 5, [23, 58, 60, 80], 1, percent=1)

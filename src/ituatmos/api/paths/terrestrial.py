@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import numpy as np
 import xarray as xr
 
 from ituatmos.api import local
@@ -9,10 +10,13 @@ from ituatmos.api.local import Climate
 from ituatmos.api.months import by_month, month_dimension
 from ituatmos.core import arguments, schema
 from ituatmos.core.checks import within
+from ituatmos.core.errors import warn
 from ituatmos.core.types import Height, Numbers
+from ituatmos.query.place.request import Request
 from ituatmos.standards import p676
 
 _LONGEST = 1000
+_CLEARLY_UNDER = 0.97
 
 
 def terrestrial_path(
@@ -69,13 +73,16 @@ def terrestrial_path(
         },
         (frequency, length),
     )
-    asked = local.site_request(lat, lon, altitude, percent)
-    air = by_month(month_dimension(month), lambda number: local.surface_air(local.maps_of(climate, number), asked))
+    asked, months = local.site_request(lat, lon, altitude, percent), month_dimension(month)
 
-    state = {name: xr.DataArray(air.variables[name]) for name in schema.STATE}
-    spectrum, distance = xr.DataArray(hop.values["frequency"]), hop.values["length"]
-    oxygen = p676.oxygen_specific_attenuation_from_frequency(spectrum, **state).variable
-    vapour = p676.vapour_specific_attenuation_from_frequency(spectrum, **state).variable
+    def air_for(question: Request) -> xr.Dataset:
+        return by_month(months, lambda number: local.surface_air(local.maps_of(climate, number), question))
+
+    air, spectrum, distance = air_for(asked), hop.values["frequency"], hop.values["length"]
+    oxygen, vapour = _specific_attenuations(air, spectrum)
+    if asked.has("percent") and not oxygen.chunks:
+        mean_oxygen, mean_vapour = _specific_attenuations(air_for(asked.without("percent")), spectrum)
+        _warn_if_under_the_mean((oxygen + vapour) / (mean_oxygen + mean_vapour), asked.values["percent"], spectrum)
     found = {
         "attenuation": (oxygen + vapour) * distance,
         "oxygen_attenuation": oxygen * distance,
@@ -90,3 +97,24 @@ def terrestrial_path(
     method = "in the air exceeded" if asked.has("percent") else "in the mean air"
     attrs = {"title": "Gaseous attenuation on a terrestrial path", "p676_edition": 13, "method": method}
     return xr.Dataset(data, coords, air.attrs | attrs)
+
+
+def _specific_attenuations(air: xr.Dataset, frequency: xr.Variable) -> tuple[xr.Variable, xr.Variable]:
+    state = {name: xr.DataArray(air.variables[name]) for name in schema.STATE}
+    oxygen = p676.oxygen_specific_attenuation_from_frequency(xr.DataArray(frequency), **state)
+    vapour = p676.vapour_specific_attenuation_from_frequency(xr.DataArray(frequency), **state)
+    return oxygen.variable, vapour.variable
+
+
+def _warn_if_under_the_mean(share_of_mean: xr.Variable, percent: xr.Variable, frequency: xr.Variable) -> None:
+    """The air that is exceeded is warm, and oxygen absorbs most in the cold."""
+    too_low = (share_of_mean < _CLEARLY_UNDER) & (percent < 50)
+    if not too_low.any():
+        return
+    affected = frequency.set_dims(too_low.sizes).values[too_low.values]
+    span = f"{affected.min():g}" if np.ptp(affected) == 0 else f"{affected.min():g} to {affected.max():g}"
+    warn(
+        f"At {span} GHz the loss for this percent is up to {1 - float(share_of_mean.where(too_low).min()):.0%} under "
+        "the mean, so it is not the loss that is exceeded. Oxygen dominates there, and absorbs most in cold air, while "
+        "the air for a small percent is warm. Take the greater of this and the loss in the coldest month's mean air."
+    )
