@@ -131,7 +131,11 @@ def at_site_height(asked: Request, altitude: Height) -> Request:
     height = asked.values["altitude"]
     if is_ground(altitude) or not height.isnull().any():
         return asked
-    filled = height.fillna(terrain_under(asked.values["lat"], asked.values["lon"]))
+    terrain = _obtainable_terrain(Place(asked.values["lat"], asked.values["lon"]))
+    if terrain is None:
+        warn("Sites without a height give NaN, since the dataset topography could not be fetched.")
+        return asked
+    filled = height.fillna(terrain)
     values = asked.values | {"altitude": schema.variable("altitude", filled.dims, filled.data)}
     return dataclasses.replace(asked, values=values)
 

@@ -55,3 +55,10 @@ def test_centimetres_of_water_are_doubted(synthetic_cache):
 def test_goonhilly(real_cache):
     found = ia.exceeded_attenuation(50.05, -5.18, 20, 30, 1, altitude=0.1, brightness=True)
     assert found.brightness_temperature == approx(59, abs=0.5)
+
+
+def test_offline_a_site_without_a_height_stays_nan(synthetic_cache):
+    (synthetic_cache / "topography").unlink()
+    with pytest.warns(ia.DataWarning, match="without a height give NaN"):
+        found = ia.exceeded_attenuation(40, 5, 30, 30, 1, altitude=[0.1, np.nan])
+    assert found.attenuation.isnull().values.tolist() == [False, True]
