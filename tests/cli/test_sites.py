@@ -171,3 +171,8 @@ def test_itus_own_figure_is_pointed_to_where_there_is_one(run):
     line = f"attenuation {PLACE} --availability 99 --frequency 30"
     assert "ituatmos exceedance" in run(f"{line} --elevation 5").stderr
     assert "ituatmos exceedance" not in run(f"{line} --elevation 3").stderr
+
+
+def test_times_may_be_listed_with_blanks(run):
+    found = table(run, "delay reference --lat 50 --time 2026-01-15T06:00 2026-07-15T12:00Z")
+    assert found.month.tolist() == [1, 7]

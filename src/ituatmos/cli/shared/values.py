@@ -73,7 +73,8 @@ def with_lists_joined(words: list[str], list_flags: set[str]) -> list[str]:
     for word in words:
         flag = merged[-2] if len(merged) > 1 else ""
         number = _month_number(word) if flag.startswith("--month") else word
-        if flag in list_flags and re.fullmatch(r"-?[0-9.][0-9.,:e+-]*", number):
+        pattern = r"[0-9]{4}-[0-9TZ.,:+ -]*" if flag == "--time" else r"-?[0-9.][0-9.,:e+-]*"
+        if flag in list_flags and re.fullmatch(pattern, number):
             merged[-1] = f"{merged[-1].rstrip(',')},{word}"
         else:
             merged.append(word)
