@@ -1,3 +1,5 @@
+import json
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -74,7 +76,8 @@ def test_it_is_lazy_with_and_without_dask_and_the_commands_take_it(tmp_path, pee
         assert lazy.attenuation.chunks is not None
         xr.testing.assert_allclose(lazy.compute(), eager, rtol=1e-12)
     line = f"attenuation {tmp_path}/a.nc --lat 50 --lon 0 --time 2024-07-01T01:00 --frequency 30 --elevation 30"
-    assert "start 0.25 km" in CliRunner().invoke(main, line.split(), catch_exceptions=False).stdout
+    printed = CliRunner().invoke(main, [*line.split(), "--format", "json"], catch_exceptions=False).stdout
+    assert json.loads(printed)[0]["start"] == approx(0.25)
 
 
 @pytest.mark.parametrize(
