@@ -31,7 +31,7 @@ def to_altitude(dataset: xr.Dataset, altitude: Labelled, options: Continuation) 
     outputs["lowest_altitude"] = Output()
     per_column = max(int(np.prod([heights.sizes[dim] for dim in target.core])), 1)
     kernel = functools.partial(_at_heights, options=options)
-    data = jobs.run(Job(kernel, inputs, outputs, min(4 * CACHE_BLOCK // per_column, 2048), workers=None))
+    data = jobs.run(Job(kernel, inputs, outputs, min(8 * CACHE_BLOCK // per_column, 2048), workers=None))
     coords = brought | {"altitude": heights, "lowest_altitude": data.pop("lowest_altitude")}
     if times := [dim for dim in ("month", "hour", "time") if dataset.sizes.get(dim, 1) > 1]:
         overall = coords["lowest_altitude"].fillna(np.inf).min(times, skipna=False)

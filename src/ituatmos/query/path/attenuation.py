@@ -22,7 +22,7 @@ from ituatmos.standards.p676.layers import TOP
 
 _FREQUENCIES_WORTH_A_TABLE = 10
 _COLUMNS_WORTH_A_TABLE = 100
-_LEVELS_PER_BLOCK = 2**17
+_LEVELS_PER_BLOCK = 2**18
 
 
 def trace(atmosphere: xr.Dataset | str, link: Labelled, options: Continuation, how: Tracing) -> xr.Dataset:
