@@ -1,6 +1,7 @@
 """What an option costs or gains: the same work with it and without."""
 
 import functools
+import logging
 import os
 from collections.abc import Iterator
 from typing import Any
@@ -73,7 +74,9 @@ def dask(folders: Folders) -> Iterator[Race]:
     with (
         mock.patch.dict(os.environ),  # dask passes its workers' settings through the environment of this process.
         config.set(KEEP_FREED_MEMORY),
-        Client(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None),
+        Client(
+            n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None, silence_logs=logging.CRITICAL
+        ),
     ):
         yield Race(
             'The `"fast"` map from the files, on two dask workers',

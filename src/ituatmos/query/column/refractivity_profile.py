@@ -35,13 +35,33 @@ def refractivity_profile(
 ) -> xr.Dataset:
     """Refractivity up to 60 km by GJB 1655A §4, from as much as was measured.
 
-    - Profiles: interpolated between their levels, and continued from their top by the "exponential" or
-      "piecewise" model.
-    - Surface values (a sounding of one level): the "linear" (lowest km only), "exponential", "piecewise"
-      or "hopfield" model, starting from them.
-    - Nothing: the model starts from the standard's mean at `surface_altitude` (km, by default 0).
+    Parameters
+    ----------
+    measured : xarray.Dataset, optional
+        Profiles are interpolated between their levels, and continued from their top by the model. Surface values
+        (a sounding of one level) are where the model starts. Without either, it starts from the standard's mean at
+        `surface_altitude`.
+    altitude : float, array or xarray.DataArray, optional
+        -0.5 to 60 km above sea level. By default every 0.1 km up to 20 km, and then every km.
+    model : {"piecewise", "exponential", "linear", "hopfield"}, default "piecewise"
+        Only the first two can continue a profile. "linear" holds for the lowest km only.
+    region : {"global", "china"}, default "global"
+        Whose mean parameters the model takes.
+    surface_altitude : float, array or xarray.DataArray, optional
+        -0.5 to 8 km above sea level, by default 0. Only where nothing was measured.
+    suspect : {"repair", "keep", "mask"}, default "repair"
+        What becomes of the doubtful levels of radiosonde means, as in `itu.to_altitude`.
 
-    `region`, "global" or "china", chooses the standard's mean parameters. `suspect` is that of `itu.to_altitude`.
+    Returns
+    -------
+    xarray.Dataset
+        `refractivity` (N-units) along `altitude`, and its `origin`: the data, or the model.
+
+    Examples
+    --------
+    >>> mean = ia.refractivity_profile(altitude=[0, 1, 9])
+    >>> mean.refractivity.values.round().tolist()
+    [315.0, 275.0, 105.0]
     """
     check_choice("model", model, MODELS)
     check_choice("region", region, gjb1655.REGIONS)

@@ -57,6 +57,7 @@ _NEIGHBOURS = 6
 """Each point takes a polynomial through this many pressures. So the table serves from 0.00025 to 1,080 hPa."""
 _PATHS_PER_STEP = 128
 _MOST_VALUES = 2**20
+"""Of the line sums at once, for the air outside the table."""
 _HIGHEST_START = 30.0
 """km. A path from higher up may meet only cold air, where weak lines vanish beside the polynomial's error."""
 
