@@ -70,6 +70,6 @@ def test_the_tests_mirror_the_source():
 
 
 def test_one_module_knows_xarrays_private_names():
-    private = re.compile(r"xarray\.(core|backends\.\w+)\b")
+    private = re.compile(r"xarray\.(core|backends\.\w+)\b|(?<!self)\._(in_memory|data|construct_direct|variables)\b")
     users = [path.name for path in PACKAGE.rglob("*.py") if private.search(path.read_text(encoding="utf-8"))]
     assert users == ["xarray_internals.py"]

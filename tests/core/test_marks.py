@@ -125,3 +125,17 @@ def test_a_file_with_only_attributes_means_what_it_meant(sources, name, tmp_path
         found, expected = (ON_COLUMNS[query](air)[variable] for air in (stored, source.itu.at(**place)))
         assert np.isfinite(expected).any()
         assert_array_equal(found, expected)
+
+
+def test_marks_do_not_stand_in_the_way_of_joining(synthetic_network):
+    air = ia.profile("global", altitude=[8])
+    derived = {phase: air.itu.derive(phase=phase) for phase in ("water", "ice", "auto")}
+    humidities = xr.Dataset({phase: each.relative_humidity for phase, each in derived.items()})
+    assert humidities.ice == humidities.auto > humidities.water
+    assert xr.concat(derived.values(), "phase").isel(phase=0).itu.derive().relative_humidity == humidities.water
+
+    boxes = [synthetic_network.itu.subset(lat=span) for span in ((45, 60), (-60, 0))]
+    assert xr.merge(boxes, join="outer", compat="no_conflicts").station.values.tolist() == ["03496", "94002"]
+    when = {"month": 7, "hour": 12}
+    profiles = [ia.profile("era15-sample", 45, 9, **when), ia.profile(synthetic_network, 52, 1, **when)]
+    assert xr.concat(profiles, "source", coords="different", compat="equals").lat.values.tolist() == [45, 52.5]

@@ -5,11 +5,11 @@ import itertools
 import numpy as np
 import pandas as pd
 import pytest
-import weather_files
 import xarray as xr
 from click.testing import CliRunner
 
 import ituatmos as ia
+import weather_files
 from ituatmos.cli import main
 
 pyplot = pytest.importorskip("matplotlib.pyplot")

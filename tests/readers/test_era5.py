@@ -8,12 +8,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 import xarray as xr
-from era5_writer import AROUND_MILAN, FILES, KNOWN_GROUND, ON_THE_SEAMS, column, ground, mirror_images, write
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 import ituatmos as ia
+from era5_writer import AROUND_MILAN, FILES, KNOWN_GROUND, ON_THE_SEAMS, column, ground, mirror_images, write
 from ituatmos.readers.era5.layout import EXPECTED, find_layout
 
 NAMES = {"Z": "altitude", "T": "temperature", "P": "pressure", "WV": "vapour_density"}

@@ -3,14 +3,14 @@ import sys
 
 import numpy as np
 import pytest
-import weather_files
 from click.testing import CliRunner
 from numpy.testing import assert_allclose
-from weather_files import LEVELS, grib_messages
 
 import ituatmos as ia
+import weather_files
 from ituatmos.cli import main
 from ituatmos.readers.netcdf import read_netcdf
+from weather_files import LEVELS, grib_messages
 
 
 @pytest.fixture

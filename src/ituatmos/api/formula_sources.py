@@ -5,10 +5,12 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from ituatmos.api import site_heights
 from ituatmos.api.sources import refuse_options
 from ituatmos.atmospheres.reference import reference_atmosphere
 from ituatmos.atmospheres.standard import standard_atmosphere
 from ituatmos.core import arguments, marks, schema
+from ituatmos.core.types import Numbers
 from ituatmos.query.column.continuation import Continuation
 from ituatmos.query.place.request import request
 from ituatmos.standards.p835.annex1 import MODELS
@@ -50,3 +52,11 @@ def _with_place(air: xr.Dataset, lon: Any) -> xr.Dataset:
         return air
     coords = {name: schema.variable(name, values.dims, values.data) for name, values in place.items()}
     return marks.marked(air.assign_coords(coords), marks.Marks(is_picked_for_place=True))
+
+
+def formulas_above(
+    height: xr.Variable, source: str, altitude: Numbers | None, given: dict[str, Any], options: Continuation
+) -> xr.Dataset:
+    """The profile from each site's height up."""
+    air = from_formulas(source, site_heights.grid_for(altitude, height), given, options)
+    return site_heights.standing_at(site_heights.without_the_rock(air, height), height)

@@ -91,11 +91,6 @@ def place_of(columns: xr.Dataset) -> Place | None:
     return None
 
 
-def has_ground_of_elsewhere(columns: xr.Dataset) -> bool:
-    """Whether `surface_altitude` is that of a station which stands in for a place."""
-    return {"station", "site_lat"} <= columns.variables.keys() and not marks.of(columns).starts_at_site
-
-
 def at_places(source: xr.Dataset, asked: Request, *, refuse_absent: bool = False) -> xr.Dataset:
     """`at`, with what is known of the ground there. Between a grid's nodes the terrain is not their blend."""
     source = marks.secured(source)
@@ -108,8 +103,13 @@ def at_places(source: xr.Dataset, asked: Request, *, refuse_absent: bool = False
         return found
     found = found.drop_vars(marks.TERRAIN, errors="ignore")
     is_profile = "pressure" in found and not found.sizes.keys().isdisjoint(("level", "altitude"))
-    if is_profile and ("surface_altitude" not in found.variables or "station" in found.variables):
+    if not is_profile:
+        return found
+    if "surface_altitude" not in found.variables:
         return marks.marked(found, marks.Marks(is_picked_for_place=True))
+    is_blend_of_sites = marks.SITE in found.variables and "lat" in source.dims
+    if "station" in found.variables or is_blend_of_sites:
+        return marks.with_ground_as(marks.ELSEWHERE, found.drop_vars(marks.SITE, errors="ignore"))
     return found
 
 
@@ -152,8 +152,8 @@ def ground_of(atmosphere: xr.Dataset | str) -> xr.DataArray:
         return xr.DataArray(terrain_under(*place))
     check_units(columns, ["surface_altitude"])
     own = columns.variables["surface_altitude"].to_base_variable()
-    if place and has_ground_of_elsewhere(columns):
-        return xr.DataArray(_terrain_or_else(place, own))
+    if place and (elsewhere := marks.where_ground_is(marks.ELSEWHERE, columns)) is not None:
+        return xr.DataArray(own.where(~elsewhere, _terrain_or_else(place, own)))
     if place and not own.chunks and (own.isnull() & place.lat.notnull()).any():
         return xr.DataArray(own.fillna(terrain_under(*place)))
     return xr.DataArray(own)

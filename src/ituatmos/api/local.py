@@ -1,15 +1,22 @@
 """The source `local`: P.2145's values at a site, and the column that stands on them."""
 
-from typing import TypeAlias
+import dataclasses
+from typing import Any, TypeAlias
 
 import xarray as xr
 
+from ituatmos.api import site_heights
 from ituatmos.api.ground import at_site_height
+from ituatmos.api.months import by_month
 from ituatmos.api.opening import kept_open
+from ituatmos.api.sources import bytes_per_profile, refuse_options
 from ituatmos.atmospheres.surface.columns import columns_above
 from ituatmos.core import arguments, marks, schema
 from ituatmos.core.checks import as_floats, extremes
 from ituatmos.core.types import Height, Numbers, PathLike
+from ituatmos.engine.memory import check_fits
+from ituatmos.query.column import regridding
+from ituatmos.query.column.continuation import Continuation
 from ituatmos.query.place.absent_maps import require_variables
 from ituatmos.query.place.at import at
 from ituatmos.query.place.request import Request, request
@@ -54,7 +61,7 @@ def surface_air(maps: xr.Dataset, asked: Request) -> xr.Dataset:
     found = at(marks.secured(maps)[[*names, *_SCALES]], asked)
     attrs = {key: value for key, value in found.attrs.items() if key != schema.ABSENT_MAPS}
     data = {name: found.variables[own] for own, name in names.items()}
-    coords = {name: coord.variable for name, coord in found.coords.items() if marks.is_kept_in_results(name)}
+    coords = {name: coord.variable for name, coord in found.coords.items() if marks.is_kept_in_results(name, found)}
     return xr.Dataset(data, coords, attrs | {"dataset": "local"})
 
 
@@ -69,3 +76,25 @@ def columns_on(surface: xr.Dataset) -> xr.Dataset:
         title="The site's own air",
         source=f"ituatmos's own model (not ITU's), on the {kind} of {surface.attrs.get('source', 'P.2145')}",
     )
+
+
+def local_profile(given: dict[str, Any], height: Height, altitude: Numbers | None, options: Continuation) -> xr.Dataset:
+    refuse_options("local", given.keys() - {"lat", "lon", "month", "percent", "path", "chunks"})
+    lat, lon = given.get("lat"), given.get("lon")
+    if lat is None or lon is None:
+        raise ValueError('the source "local" needs lat and lon')
+    when = request(lat, lon, month=given.get("month"))
+    asked = site_request(lat, lon, height, given.get("percent"))
+    surface = by_month(when.values.get("month"), lambda number: surface_air(maps_of(given.get("path"), number), asked))
+    surface = surface.assign_coords(when.coords(None) | dict(surface.coords.variables))
+    lazy_places = (each for each in (lat, lon) if isinstance(each, xr.DataArray) and each.chunks)
+    if (chunks := given.get("chunks", next((each.chunksizes for each in lazy_places), None))) is not None:
+        surface = surface.assign(surface.reset_coords(drop=True).chunk(chunks).data_vars)
+    else:
+        check_fits(surface["pressure"].size * bytes_per_profile(altitude), f"{surface['pressure'].size:,} profiles")
+
+    columns = columns_on(surface)
+    ground = columns.variables["surface_altitude"]
+    grid = arguments.altitudes(site_heights.grid_for(altitude, ground))
+    air = regridding.to_altitude(columns, grid, dataclasses.replace(options, below="nan"))
+    return site_heights.on_grid(air, grid.values["altitude"], ground)

@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-import dataclasses
 from typing import Any, Unpack
 
 import xarray as xr
 
 from ituatmos.api import local, site_heights
-from ituatmos.api.formula_sources import FORMULA_SOURCES, from_formulas
-from ituatmos.api.months import by_month
+from ituatmos.api.formula_sources import FORMULA_SOURCES, formulas_above, from_formulas
 from ituatmos.api.opening import ReadingOptions
-from ituatmos.api.sources import refuse_options, select_columns
+from ituatmos.api.sources import bytes_per_profile, refuse_options, select_columns
 from ituatmos.core import arguments
 from ituatmos.core.types import (
     Below,
@@ -29,14 +27,11 @@ from ituatmos.core.types import (
     Suspect,
     Times,
 )
-from ituatmos.engine.memory import check_fits
 from ituatmos.query.column import regridding
 from ituatmos.query.column.continuation import Continuation
 from ituatmos.query.place.request import request
 
 _WORLD_GRIDS = ("era15", "era5-profiles")
-_BYTES_PER_HEIGHT = 26
-"""Three floats and two flags."""
 
 
 class ProfileOptions(ReadingOptions, total=False):
@@ -125,7 +120,9 @@ def profile(
     given |= {name: value for name, value in (("percent", percent), ("path", path)) if value is not None}
     name = source if isinstance(source, str) else ""
     if name == "local":
-        return _local(given, "ground" if surface_altitude is None else surface_altitude, altitude, continuation)
+        return local.local_profile(
+            given, "ground" if surface_altitude is None else surface_altitude, altitude, continuation
+        )
     if name in FORMULA_SOURCES:
         air = from_formulas(name, altitude, given, continuation)
         if surface_altitude is None:
@@ -142,58 +139,5 @@ def profile(
     columns = select_columns(source, asked, bytes_per_column=bytes_per_profile(altitude), **reading)
     if surface_altitude is None:
         return regridding.to_altitude(columns, grid, continuation)
-    return columns_above(site_heights.site_height(columns, surface_altitude), columns, altitude, continuation)
-
-
-def bytes_per_profile(altitude: Numbers | None) -> int:
-    heights = arguments.altitudes(altitude).values["altitude"]
-    return _BYTES_PER_HEIGHT * heights.sizes.get("altitude", 1)
-
-
-def columns_above(
-    height: xr.Variable, columns: xr.Dataset, altitude: Numbers | None, options: Continuation
-) -> xr.Dataset:
-    """The profile from each site's height up. A site whose height is NaN keeps its column as it is."""
-    asked = arguments.altitudes(site_heights.grid_for(altitude, height))
-    grid, floor = asked.values["altitude"], height
-    if options.below != "extrapolate" and not height.chunks and height.isnull().any():
-        floor = height.fillna(regridding.lowest_level(columns).variable)
-    heights = dataclasses.replace(asked, values={"altitude": site_heights.above(grid, floor).variable})
-    air = regridding.to_altitude(
-        site_heights.standing_at(columns, height), heights, dataclasses.replace(options, below="extrapolate")
-    )
-    if "surface_altitude" not in columns.variables:
-        air = air.drop_vars("surface_altitude")  # Added again, it follows `altitude`, which is its place in a CSV.
-    return site_heights.on_grid(air, grid, height)
-
-
-def formulas_above(
-    height: xr.Variable, source: str, altitude: Numbers | None, given: dict[str, Any], options: Continuation
-) -> xr.Dataset:
-    """As `columns_above`, for a source that is a formula."""
-    air = from_formulas(source, site_heights.grid_for(altitude, height), given, options)
-    return site_heights.standing_at(site_heights.without_the_rock(air, height), height)
-
-
-def _local(given: dict[str, Any], height: Height, altitude: Numbers | None, options: Continuation) -> xr.Dataset:
-    refuse_options("local", given.keys() - {"lat", "lon", "month", "percent", "path", "chunks"})
-    lat, lon = given.get("lat"), given.get("lon")
-    if lat is None or lon is None:
-        raise ValueError('the source "local" needs lat and lon')
-    month = request(lat, lon, month=given.get("month"))
-    asked = local.site_request(lat, lon, height, given.get("percent"))
-    surface = by_month(
-        month.values.get("month"), lambda number: local.surface_air(local.maps_of(given.get("path"), number), asked)
-    )
-    surface = surface.assign_coords(month.coords(None) | dict(surface.coords.variables))
-    lazy_places = (each for each in (lat, lon) if isinstance(each, xr.DataArray) and each.chunks)
-    if (chunks := given.get("chunks", next((each.chunksizes for each in lazy_places), None))) is not None:
-        surface = surface.assign(surface.reset_coords(drop=True).chunk(chunks).data_vars)
-    else:
-        check_fits(surface["pressure"].size * bytes_per_profile(altitude), f"{surface['pressure'].size:,} profiles")
-
-    columns = local.columns_on(surface)
-    ground = columns.variables["surface_altitude"]
-    grid = arguments.altitudes(site_heights.grid_for(altitude, ground))
-    air = regridding.to_altitude(columns, grid, dataclasses.replace(options, below="nan"))
-    return site_heights.on_grid(air, grid.values["altitude"], ground)
+    height = site_heights.site_height(columns, surface_altitude)
+    return site_heights.regridded_above(height, columns, altitude, continuation)

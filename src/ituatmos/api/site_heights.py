@@ -1,5 +1,7 @@
 """Profiles that begin at a site's own height."""
 
+import dataclasses
+
 import numpy as np
 import xarray as xr
 
@@ -7,7 +9,9 @@ from ituatmos.api.ground import ground_of, is_ground
 from ituatmos.core import arguments, marks, schema
 from ituatmos.core.checks import kilometres
 from ituatmos.core.types import Height, Numbers
+from ituatmos.query.column import regridding
 from ituatmos.query.column.between_levels import TOLERANCE
+from ituatmos.query.column.continuation import Continuation
 
 _HIGHEST_SITE = 10.0
 
@@ -32,7 +36,7 @@ def site_height(columns: xr.Dataset, given: Height) -> xr.Variable:
 def standing_at(columns: xr.Dataset, height: xr.Variable) -> xr.Dataset:
     """Columns whose paths and integrals start at this height."""
     ground = schema.variable("surface_altitude", height.dims, height.data)
-    return marks.marked(columns.assign_coords(surface_altitude=ground), marks.Marks(starts_at_site=True))
+    return marks.with_ground_as(marks.SITE, columns.assign_coords(surface_altitude=ground))
 
 
 def grid_for(altitude: Numbers | None, height: xr.Variable) -> Numbers | None:
@@ -43,10 +47,9 @@ def grid_for(altitude: Numbers | None, height: xr.Variable) -> Numbers | None:
     return np.concatenate([tenths / 10, arguments.default_altitudes()])
 
 
-def above(grid: xr.Variable, floor: xr.Variable) -> xr.DataArray:
+def _above(grid: xr.Variable, floor: xr.Variable) -> xr.Variable:
     """The grid for each site, with NaN under its floor. Nothing is then computed, or doubted, in the rock."""
-    heights = grid.where(~(grid < floor - TOLERANCE)).transpose(*floor.dims, ...)
-    return xr.DataArray(heights.data, dims=heights.dims)
+    return grid.where(~(grid < floor - TOLERANCE)).transpose(*floor.dims, ...)
 
 
 def without_the_rock(air: xr.Dataset, height: xr.Variable) -> xr.Dataset:
@@ -60,10 +63,27 @@ def without_the_rock(air: xr.Dataset, height: xr.Variable) -> xr.Dataset:
 
 
 def on_grid(air: xr.Dataset, grid: xr.Variable, height: xr.Variable) -> xr.Dataset:
-    """A profile that was computed `above` a site, labelled with the plain grid and the site's height."""
+    """A profile that was computed above a site, labelled with the plain grid and the site's height."""
     labels = {"altitude": grid}
     if "lowest_altitude" in air.variables:
         lowest = height.fillna(air.variables["lowest_altitude"]) if height.isnull().any() else height
         labels["lowest_altitude"] = schema.variable("lowest_altitude", lowest.dims, lowest.data)
     air = air.drop_vars("lowest_altitude_overall", errors="ignore").assign_coords(labels)
     return standing_at(air, height)
+
+
+def regridded_above(
+    height: xr.Variable, columns: xr.Dataset, altitude: Numbers | None, options: Continuation
+) -> xr.Dataset:
+    """The profile from each site's height up. A site whose height is NaN keeps its column as it is."""
+    asked = arguments.altitudes(grid_for(altitude, height))
+    grid, floor = asked.values["altitude"], height
+    if options.below != "extrapolate" and not height.chunks and height.isnull().any():
+        floor = height.fillna(regridding.lowest_level(columns).variable)
+    heights = dataclasses.replace(asked, values={"altitude": _above(grid, floor)})
+    air = regridding.to_altitude(
+        standing_at(columns, height), heights, dataclasses.replace(options, below="extrapolate")
+    )
+    if "surface_altitude" not in columns.variables:
+        air = air.drop_vars("surface_altitude")  # Added again, it follows `altitude`, which is its place in a CSV.
+    return on_grid(air, grid, height)

@@ -17,11 +17,11 @@ from ituatmos.api.weather_model import from_pressure_levels
 from ituatmos.atmospheres.pressure_levels import is_weather_model
 from ituatmos.catalog import search
 from ituatmos.catalog.entries import entries
-from ituatmos.core import marks, schema
+from ituatmos.core import arguments, marks, schema
 from ituatmos.core.checks import check_choice
 from ituatmos.core.errors import FormatError, warn
 from ituatmos.core.schema import Quality
-from ituatmos.core.types import Errors, PathLike
+from ituatmos.core.types import Errors, Numbers, PathLike
 from ituatmos.engine.memory import check_fits
 from ituatmos.query.column.repair import treat_suspect
 from ituatmos.query.column.vertical import vertical_dim
@@ -31,6 +31,8 @@ from ituatmos.query.place.stations import codes_in_use
 from ituatmos.readers.dispatch import reader_options
 from ituatmos.readers.netcdf import read_netcdf
 
+_BYTES_PER_HEIGHT = 26
+"""Three floats and two flags."""
 _TAKEN_BY = {
     "lat": "local, reference and the datasets",
     "lon": "local, reference and the datasets",
@@ -160,3 +162,8 @@ def open_source(source: PathLike, path: PathLike | None = None, **options: Any) 
     else:
         refuse_options(source, options.keys() & {"phase"})
     return treat_suspect(dataset, options.get("suspect", "keep"))
+
+
+def bytes_per_profile(altitude: Numbers | None) -> int:
+    heights = arguments.altitudes(altitude).values["altitude"]
+    return _BYTES_PER_HEIGHT * heights.sizes.get("altitude", 1)

@@ -10,7 +10,7 @@ from typing import TypeAlias
 
 from ituatmos.catalog import archives
 from ituatmos.catalog.entries import SYNTHETIC_MARKER, Entry
-from ituatmos.catalog.scratch import process_scratch as process_scratch
+from ituatmos.catalog.scratch import process_scratch
 from ituatmos.core.errors import DataNotFoundError, FormatError
 from ituatmos.core.types import PathLike
 

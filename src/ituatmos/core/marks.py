@@ -23,9 +23,9 @@ class Marks:
     is_bicubic: bool = False
     is_at_map_ground: bool = False
     is_picked_for_place: bool = False
-    starts_at_site: bool = False
-    humidity_phase: Phase = "water"
-    p453_edition: P453Edition = 14
+    is_over_ice: bool = False
+    is_over_ice_in_cold: bool = False
+    is_by_p453_12: bool = False
     station_reach: float = np.inf
     station_box: tuple[float, ...] = ()
     native_hours: tuple[float, ...] = ()
@@ -36,10 +36,16 @@ _USUAL = dataclasses.asdict(Marks())
 _NATIVE = {"hour": "native_hours", "percent": "native_percents"}
 _GROUND_MAPS = {"surface_altitude", "geoid_undulation"}
 
+# These say what `surface_altitude` is. Each is a copy of it: unlike a flag, that shows in which columns it still holds
+# after the user has replaced heights or joined Datasets.
 TERRAIN = "terrain_altitude"
-"""A copy of a grid's `surface_altitude` that was looked up. Unlike a flag, it shows if the user replaces that."""
+"""It was looked up at a grid's nodes."""
+SITE = "site_altitude"
+"""It is the site's own, and paths start there."""
+ELSEWHERE = "source_altitude"
+"""It is that of a station, or a blend of nodes, which stands in for the place asked for."""
 TERRAIN_SOURCE = {"source": "ITU-R P.1511"}
-NAMES = (*_USUAL, TERRAIN)
+NAMES = (*_USUAL, TERRAIN, SITE, ELSEWHERE)
 
 
 def of(dataset: xr.Dataset) -> Marks:
@@ -51,13 +57,34 @@ def marked(dataset: xr.Dataset, marks: Marks) -> xr.Dataset:
     """With those of the marks that are not the usual. The others stay as they are."""
     unusual = {name: value for name, value in vars(marks).items() if value != _USUAL[name]}
     new = {name: _encoded(name, value) for name, value in unusual.items() if value != _stated(dataset, name)}
+    if "station_box" in new and "station" in dataset.dims:  # As scalars, two boxes could not be merged.
+        new["station_box"] = new["station_box"].set_dims({"station": dataset.sizes["station"]}).copy()
     return dataset.assign_coords(new) if new else dataset
 
 
 def with_humidity_convention(dataset: xr.Dataset, phase: Phase, edition: P453Edition) -> xr.Dataset:
-    plain = dataset.drop_vars(["humidity_phase", "p453_edition"], errors="ignore")
+    plain = dataset.drop_vars(["is_over_ice", "is_over_ice_in_cold", "is_by_p453_12"], errors="ignore")
     described = plain.assign_attrs(humidity_phase=phase, p453_edition=edition)
-    return marked(described, Marks(humidity_phase=phase, p453_edition=edition))
+    return marked(described, _convention_as_marks(phase, edition))
+
+
+def humidity_convention(dataset: xr.Dataset) -> tuple[Phase, P453Edition]:
+    """Joined Datasets have the marks of every member and the attributes of the first, so here those count first."""
+    known = of(dataset)
+    phase = "water"
+    if known.is_over_ice:
+        phase = "ice"
+    elif known.is_over_ice_in_cold:
+        phase = "auto"
+    edition = 12 if known.is_by_p453_12 else 14
+    return dataset.attrs.get("humidity_phase", phase), cast(
+        P453Edition, int(dataset.attrs.get("p453_edition", edition))
+    )
+
+
+def _convention_as_marks(phase: str, edition: int) -> Marks:
+    """Flags, since Datasets whose scalar coordinates differ cannot be merged."""
+    return Marks(is_over_ice=phase == "ice", is_over_ice_in_cold=phase == "auto", is_by_p453_12=edition == 12)
 
 
 def secured(dataset: xr.Dataset) -> xr.Dataset:
@@ -71,9 +98,16 @@ def secured(dataset: xr.Dataset) -> xr.Dataset:
     return result
 
 
-def is_kept_in_results(name: Hashable) -> bool:
+def is_kept_in_results(name: Hashable, source: xr.Dataset) -> bool:
     """The other marks are about the air or the maps, and say nothing of what was computed from them."""
+    if name == SITE:
+        return "station" in source.variables  # Else its height would be taken for the station's.
     return name not in NAMES or name == "is_synthetic"
+
+
+def put_last(coords: dict[Any, xr.Variable]) -> dict[Any, xr.Variable]:
+    """`xarray.concat` stops comparing coordinates at one that only the first Dataset has, and fails on the rest."""
+    return dict(sorted(coords.items(), key=lambda item: item[0] in NAMES))
 
 
 def removed(dataset: xr.Dataset) -> xr.Dataset:
@@ -96,19 +130,18 @@ def _stated(dataset: xr.Dataset, name: str) -> Any:
         return usual
     value = variable.values.item(0)
     if isinstance(usual, tuple):
-        return tuple(map(float, str(value).split()))
+        return tuple(map(float, value.split())) if isinstance(value, str) else usual
     return type(usual)(value)
 
 
 def _from_attributes(dataset: xr.Dataset) -> dict[str, Any]:
     attrs, variables = dataset.attrs, dataset.variables
-    return {
+    convention = _convention_as_marks(attrs.get("humidity_phase", "water"), int(attrs.get("p453_edition", 14)))
+    return vars(convention) | {
         "is_synthetic": "SYNTHETIC" in str(attrs.get("source", "")),
         "is_sample": str(attrs.get("dataset", "")).endswith("-sample"),
         "is_bicubic": _described_as_bicubic(dataset),
         "is_at_map_ground": any(schema.HEIGHT_REFERENCE in each.attrs for each in variables.values()),
-        "humidity_phase": attrs.get("humidity_phase", "water"),
-        "p453_edition": int(attrs.get("p453_edition", 14)),
         "station_reach": float(attrs.get("station_reach", np.inf)),
         "station_box": tuple(np.ravel(attrs["station_box"]).tolist()) if "station_box" in attrs else (),
     }
@@ -152,6 +185,23 @@ def with_terrain(dataset: xr.Dataset, terrain: xr.Variable) -> xr.Dataset:
     ground = schema.variable("surface_altitude", terrain.dims, terrain.data, **TERRAIN_SOURCE)
     copy = schema.variable(TERRAIN, terrain.dims, terrain.data)
     return dataset.assign_coords({"surface_altitude": ground, TERRAIN: copy})
+
+
+def with_ground_as(kind: str, dataset: xr.Dataset) -> xr.Dataset:
+    """Say that `surface_altitude` is the SITE's, or from ELSEWHERE."""
+    ground = dataset.variables["surface_altitude"]
+    return dataset.assign_coords({kind: schema.variable(kind, ground.dims, ground.data)})
+
+
+def where_ground_is(kind: str, dataset: xr.Dataset) -> xr.Variable | None:
+    """The columns in which `surface_altitude` is the SITE's, or from ELSEWHERE. None if there are none."""
+    if not {kind, "surface_altitude"} <= dataset.variables.keys():
+        return None
+    ground = dataset.variables["surface_altitude"].to_base_variable()
+    holds = ground == dataset.variables[kind]
+    if kind == ELSEWHERE and SITE in dataset.variables:
+        holds = holds & (ground != dataset.variables[SITE])
+    return holds if holds.chunks or holds.any() else None
 
 
 def ground_is_terrain(dataset: xr.Dataset) -> bool:

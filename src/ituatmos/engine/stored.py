@@ -13,7 +13,7 @@ import xarray as xr
 
 from ituatmos.core.types import Indices
 from ituatmos.engine.slabs import slabs
-from ituatmos.engine.xarray_shortcuts import is_chunked, is_in_memory
+from ituatmos.engine.xarray_internals import is_chunked, is_in_memory
 
 READ_LIMIT = 2**22
 """Elements in one read, unless a single chunk has more."""

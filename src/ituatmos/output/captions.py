@@ -114,7 +114,7 @@ def for_people(dataset: xr.Dataset) -> xr.Dataset:
 def elsewhere(dataset: xr.Dataset) -> tuple[str, tuple[str, ...]]:
     """What the data were taken from, if that is not the site itself, and the variables that describe it."""
     if "station" in dataset.variables:
-        is_sites_height = marks.of(dataset).starts_at_site
+        is_sites_height = marks.where_ground_is(marks.SITE, dataset) is not None
         return "station", tuple(name for name in _STATION if name != "surface_altitude" or not is_sites_height)
     if "distance" in dataset.variables:
         return "grid node", _NODE

@@ -29,7 +29,7 @@ def read_grib(path: Path) -> xr.Dataset:
     """Each field is opened by itself, since a file may mix kinds of level, and give each field other levels."""
     try:
         import cfgrib
-        from eccodes import GribInternalError  # type: ignore[import-untyped]
+        from eccodes import GribInternalError
     except (ImportError, RuntimeError):  # eccodes raises the latter where it lacks its library.
         raise FormatError(f"{path} is a GRIB file. To read it: pip install 'ituatmos[grib]'") from None
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import xarray as xr
 
-from ituatmos.catalog.search import process_scratch
+from ituatmos.catalog.scratch import process_scratch
 from ituatmos.core.errors import FormatError
 from ituatmos.core.schema import DEMOTED_COORDINATES, FORMAT_VERSION, FORMAT_VERSION_ATTRIBUTE, GRID_MAPPING
 from ituatmos.readers.grib import is_grib, read_grib

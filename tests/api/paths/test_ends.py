@@ -105,3 +105,24 @@ def test_mauna_kea_and_la_paz(real_cache, real_stations):
     assert ia.slant_path(summit, 30, 30).attenuation == approx(0.115, rel=0.01)
     with pytest.warns(ia.DataWarning, match='794 km away.*"local"'):
         real_stations.itu.at(-16.62, -68.14)
+
+
+def test_a_height_that_the_user_assigned_is_the_ground(synthetic_cache, picked, query):
+    own = picked.assign_coords(surface_altitude=4.2)
+    assert query(own, start="ground").start == query(own).start == 4.2
+
+
+def test_joined_profiles_each_keep_their_own_ground(synthetic_cache, synthetic_network, query):
+    by_code = ia.profile(synthetic_network, station=3496, **WHEN)
+    by_place = ia.profile(synthetic_network, 40, -75, **WHEN)
+    at_site = ia.profile(synthetic_network, 52, 1, surface_altitude=3, **WHEN)
+    assert query(xr.concat([by_code, by_place], "case"), start="ground").start.values == approx([0.013, 0.16])
+    both = xr.concat([at_site, by_place], "case")
+    assert query(both, start="ground").start.values == approx([3, 0.16])
+    with pytest.warns(ia.DataWarning, match="lat 40, lon -75 is taken at 2.00 km"):
+        assert query(both).start.values == approx([3, 2])
+
+
+def test_between_the_nodes_of_a_grid_of_sites_the_ground_is_looked_up_again(synthetic_cache, query):
+    grid = ia.profile("local", xr.DataArray([-40, 40], dims="lat"), xr.DataArray([0, 10], dims="lon"))
+    assert query(grid.itu.at(0, 5), start="ground").start == approx(0, abs=1e-9)

@@ -2,13 +2,13 @@
 
 import numpy as np
 import pytest
-import weather_files
 import xarray as xr
 from numpy.testing import assert_allclose
 from pytest import approx
-from weather_files import LEVELS, G, changed, relative_humidity
 
 import ituatmos as ia
+import weather_files
+from weather_files import LEVELS, G, changed, relative_humidity
 
 
 def with_level(fields, name, factor=1, **attrs):

@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
-import weather_files
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
-from weather_files import G, changed, relative_humidity
 
 import ituatmos as ia
+import weather_files
+from weather_files import G, changed, relative_humidity
 
 
 def convert(fields):

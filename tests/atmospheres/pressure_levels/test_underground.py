@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
-import weather_files
 import xarray as xr
 from numpy.testing import assert_allclose
 from pytest import approx
 
 import ituatmos as ia
+import weather_files
 
 
 def mountains(fields, ground=((0.0, 1200, 5000), (600, 1400, 3000))):

@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
-import weather_files
 import xarray as xr
 from numpy.testing import assert_allclose, assert_array_equal
 from pytest import approx
 
 import ituatmos as ia
+import weather_files
 
 START = np.datetime64("2024-07-31T12", "ns")
 HOUR = np.timedelta64(1, "h")

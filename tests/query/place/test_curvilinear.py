@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
-import weather_files
 import xarray as xr
 from numpy.testing import assert_allclose
 from pytest import approx
-from weather_files import lambert_grid
 
 import ituatmos as ia
+import weather_files
+from weather_files import lambert_grid
 
 
 def numbered(lat, lon):

@@ -5,7 +5,6 @@ import itertools
 
 import numpy as np
 import pytest
-import weather_files
 import xarray as xr
 from hypothesis import given
 from hypothesis import strategies as st
@@ -13,6 +12,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from xarray.backends.netCDF4_ import NetCDF4ArrayWrapper
 
 import ituatmos as ia
+import weather_files
 from ituatmos.engine import stored
 
 SHAPE = (12, 15, 40, 30)

@@ -3,12 +3,12 @@ import datetime
 import cftime
 import numpy as np
 import pytest
-import weather_files
 import xarray as xr
 from numpy.testing import assert_allclose
 from pytest import approx
 
 import ituatmos as ia
+import weather_files
 
 
 def series(*times):

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from ituatmos.api.ground import ground_of, has_ground_of_elsewhere, is_ground, known_terrain, place_of
+from ituatmos.api.ground import ground_of, is_ground, known_terrain, place_of
 from ituatmos.core import marks
 from ituatmos.core.errors import warn
 from ituatmos.core.types import Floats, Height, Numbers, Start
@@ -36,8 +36,8 @@ def resolve_start(atmosphere: xr.Dataset | str, start: Start | None, options: Co
         raise ValueError(f'start must be km above sea level, "ground" or "lowest"; got {start!r}')
     if start is not None and not _is_lowest(start):
         return resolve_end(atmosphere, start, options)
-    if isinstance(atmosphere, xr.Dataset) and _starts_at_site(atmosphere):
-        site = xr.DataArray(atmosphere.variables["surface_altitude"].to_base_variable())
+    if isinstance(atmosphere, xr.Dataset) and (at_site := marks.where_ground_is(marks.SITE, atmosphere)) is not None:
+        site = xr.DataArray(atmosphere.variables["surface_altitude"].to_base_variable().where(at_site))
         return End(starts_of_sites(atmosphere, site, start), _extrapolating(options))
     return End(None, options)
 
@@ -58,7 +58,9 @@ def starts_of_sites(columns: xr.Dataset, heights: xr.DataArray, others: Start | 
 
 
 def with_start_checked(atmosphere: xr.Dataset | str, start: Start | None, result: xr.Dataset) -> xr.Dataset:
-    if start is not None or not isinstance(atmosphere, xr.Dataset) or _starts_at_site(atmosphere):
+    if start is not None or not isinstance(atmosphere, xr.Dataset):
+        return result
+    if marks.where_ground_is(marks.SITE, atmosphere) is not None:  # `starts_of_sites` has checked the others.
         return result
     found = result.variables["start"]
     checked = _checked(atmosphere, found)
@@ -73,20 +75,24 @@ def _is_number(text: str) -> bool:
     return text.strip().lstrip("+-").replace(".", "", 1).isdigit()
 
 
-def _starts_at_site(columns: xr.Dataset) -> bool:
-    return marks.of(columns).starts_at_site and "surface_altitude" in columns.variables
-
-
 def _extrapolating(options: Continuation) -> Continuation:
     return dataclasses.replace(options, below="extrapolate")
 
 
+def _where_ground_is_in_doubt(columns: xr.Dataset) -> xr.Variable | None:
+    """The columns that were picked for a place whose height the user has not given."""
+    known = marks.of(columns)
+    if known.is_sample:
+        return None
+    if known.is_picked_for_place and "surface_altitude" not in columns.variables:
+        return xr.Variable((), True)
+    return marks.where_ground_is(marks.ELSEWHERE, columns)
+
+
 def _checked(columns: xr.Dataset, start: xr.Variable) -> xr.Variable:
     """The same heights. Lazy ones warn when they are computed."""
-    known, place = marks.of(columns), place_of(columns)
-    if not known.is_picked_for_place or known.is_sample or place is None or not start.size:
-        return start
-    if "surface_altitude" in columns.variables and not (has_ground_of_elsewhere(columns) or known.starts_at_site):
+    in_doubt = _where_ground_is_in_doubt(columns)
+    if in_doubt is None or not start.size or (place := place_of(columns)) is None:
         return start
     ground = known_terrain(*place)
     if ground is None:
@@ -99,6 +105,7 @@ def _checked(columns: xr.Dataset, start: xr.Variable) -> xr.Variable:
     names = columns.variables.get("site", xr.Variable((), "")).to_base_variable()
     if not set(names.dims) <= set(start.dims):
         names = xr.Variable((), "")
+    ground = ground.where(in_doubt)
     return xr.apply_ufunc(_warn_if_far, start, ground, *place, names, dask="parallelized", output_dtypes=[np.float64])
 
 

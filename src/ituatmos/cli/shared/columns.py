@@ -8,11 +8,11 @@ import numpy as np
 import xarray as xr
 
 from ituatmos.api import site_heights
-from ituatmos.api.formula_sources import FORMULA_SOURCES
+from ituatmos.api.formula_sources import FORMULA_SOURCES, formulas_above
 from ituatmos.api.paths.ends import starts_of_sites
 from ituatmos.api.paths.slant_path import slant_path
-from ituatmos.api.profile import bytes_per_profile, columns_above, formulas_above, profile
-from ituatmos.api.sources import refuse_options, select_columns
+from ituatmos.api.profile import profile
+from ituatmos.api.sources import bytes_per_profile, refuse_options, select_columns
 from ituatmos.cli.shared.height_checks import note_odd_heights
 from ituatmos.cli.shared.options import Continuing, Link, Several, Source, When, given
 from ituatmos.cli.shared.places import Sites
@@ -62,7 +62,7 @@ def profile_from(air: Air, altitude: Several) -> xr.Dataset:
     ground = (starts_of_sites(columns, listed, "ground") if air.sites.height_flag else listed).variable
     if air.name in FORMULA_SOURCES:
         return formulas_above(ground, air.name, heights, air.arguments, Continuation(**shaping))
-    return _noting_repairs(columns_above(ground, columns, heights, Continuation(**shaping)))
+    return _noting_repairs(site_heights.regridded_above(ground, columns, heights, Continuation(**shaping)))
 
 
 def attenuation_from(air: Air, link: Link) -> xr.Dataset:

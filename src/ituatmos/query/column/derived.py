@@ -16,9 +16,9 @@ def derive(dataset: xr.Dataset, phase: Phase | None, edition: P453Edition | None
     check_units(dataset, (*schema.STATE, "altitude"))
     dataset = treat_suspect(dataset, suspect)
     pressure, temperature, density = (dataset[name] for name in schema.STATE)
-    own = marks.of(dataset)
-    phase = own.humidity_phase if phase is None else phase
-    edition = own.p453_edition if edition is None else edition
+    own_phase, own_edition = marks.humidity_convention(dataset)
+    phase = own_phase if phase is None else phase
+    edition = own_edition if edition is None else edition
 
     vapour = any_air.vapour_pressure(density, temperature)
     added = {

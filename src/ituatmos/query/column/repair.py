@@ -105,8 +105,8 @@ def _repaired(dataset: xr.Dataset) -> xr.Dataset:
         warn("Without relative_humidity, the humidity of a mean over time is repaired only roughly. Keep it.")
     outputs = {name: Output((LEVEL,), np.int8 if name == "quality" else np.float64) for name in names}
     outputs["ascent_share"] = Output((LEVEL,))
-    own = marks.of(dataset)
-    kernel = functools.partial(_bottom_up, _repair, phase=own.humidity_phase, edition=own.p453_edition)
+    phase, edition = marks.humidity_convention(dataset)
+    kernel = functools.partial(_bottom_up, _repair, phase=phase, edition=edition)
     repaired = dataset.assign(_on_levels(dataset, Job(kernel, inputs, outputs, _COLUMNS_PER_BLOCK)))
     repaired.attrs = {key: value for key, value in dataset.attrs.items() if "ascent_share" not in str(value)}
     return repaired.assign_attrs(repair=schema.REPAIR_NOTE)

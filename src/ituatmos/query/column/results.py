@@ -17,11 +17,11 @@ def result_dataset(dataset: xr.Dataset, data: Mapping[Any, xr.Variable], coords:
     kept = {name: coord.variable for name, coord in dataset.coords.items() if vertical not in coord.dims}
     kept = {name: coord for name, coord in kept.items() if name not in schema.LOWEST_ALTITUDES}
     if "pressure" not in data:
-        kept = {name: coord for name, coord in kept.items() if marks.is_kept_in_results(name)}
+        kept = {name: coord for name, coord in kept.items() if marks.is_kept_in_results(name, dataset)}
     if marks.has_quality(dataset):
         doubted = schema.flagged(dataset, schema.Quality.NOT_HYDROSTATIC)
         lowest = dataset.variables["altitude"].where(doubted).fillna(np.inf).min(vertical, skipna=False)
         kept["suspect_above"] = schema.variable("suspect_above", lowest.dims, lowest.where(lowest < np.inf).data)
-    kept |= coords or {}
+    kept = marks.put_last(kept | (coords or {}))
     result = xr.Dataset(data, {name: coord for name, coord in kept.items() if name not in data}, dataset.attrs)
     return with_stacked_indexes(result, dataset)

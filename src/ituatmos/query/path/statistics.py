@@ -13,7 +13,7 @@ from ituatmos.core.arguments import Labelled
 from ituatmos.core.errors import warn
 from ituatmos.core.types import ExceedanceMethod, Floats
 from ituatmos.engine.jobs import Arrays
-from ituatmos.engine.xarray_shortcuts import assembled, is_chunked
+from ituatmos.engine.xarray_internals import assembled, is_chunked
 from ituatmos.query.path.tracing import LOSSES
 from ituatmos.query.place.absent_maps import require_variables
 from ituatmos.query.place.at import at
@@ -43,7 +43,7 @@ def exceeded(
     used = (*_AIR, *_MEANS, *_WATER[method], "percent", "frequency", "elevation")
     losses = _slanted(_exceeded, tables, {name: values[name] for name in used})
 
-    coords = {name: coord for name, coord in site.coords.variables.items() if marks.is_kept_in_results(name)}
+    coords = {name: coord for name, coord in site.coords.variables.items() if marks.is_kept_in_results(name, site)}
     attrs = {key: value for key, value in site.attrs.items() if key != schema.ABSENT_MAPS}
     attrs |= {"title": "Gaseous attenuation exceeded for a percentage of the time", "method": method}
     return _with_doubts_of(tables, assembled(losses, coords | brought | link.values, attrs | _EDITION))

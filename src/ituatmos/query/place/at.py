@@ -9,7 +9,7 @@ import xarray as xr
 from ituatmos.core import arguments, marks, schema
 from ituatmos.core.errors import warn
 from ituatmos.core.types import Interpolation
-from ituatmos.engine.xarray_shortcuts import assembled
+from ituatmos.engine.xarray_internals import assembled
 from ituatmos.query.place import curvilinear, scaling, stations, times
 from ituatmos.query.place.absent_maps import require_maps
 from ituatmos.query.place.absent_times import report_absent_times
@@ -47,7 +47,7 @@ def at(dataset: xr.Dataset, asked: Request, *, refuse_absent: bool = False) -> x
         sampled["k_factor"] = schema.variable("k_factor", gradient.dims, p453.k_factor_from_gradient(gradient).data)
     data = {name: sampled.pop(name) for name in dataset.data_vars if name in sampled}
     coords = {name: coord for name, coord in brought.items() if name not in data} | sampled | plan.labels
-    found = arguments.with_stacked_indexes(assembled(data, coords, dataset.attrs), dataset)
+    found = arguments.with_stacked_indexes(assembled(data, marks.put_last(coords), dataset.attrs), dataset)
     report_absent_times(dataset, found, asked, refuse_absent)
     return found
 

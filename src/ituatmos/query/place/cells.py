@@ -12,7 +12,7 @@ from ituatmos.core.arguments import along
 from ituatmos.core.types import Floats, Indices
 from ituatmos.engine import stored
 from ituatmos.engine.slabs import CACHE_BLOCK, blocks
-from ituatmos.engine.xarray_shortcuts import is_chunked
+from ituatmos.engine.xarray_internals import is_chunked
 from ituatmos.query.place.blending import combinations
 from ituatmos.query.place.sampling import Lookup, by_position, narrowed
 

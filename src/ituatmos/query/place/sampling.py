@@ -15,7 +15,7 @@ from ituatmos.engine import stored
 from ituatmos.engine.memory import check_fits
 from ituatmos.engine.slabs import CACHE_BLOCK, blocks, slabs
 from ituatmos.engine.threads import in_threads, usable_cores
-from ituatmos.engine.xarray_shortcuts import is_chunked, is_in_memory
+from ituatmos.engine.xarray_internals import is_chunked, is_in_memory
 from ituatmos.query.place.axes import Axis, Bracket
 from ituatmos.query.place.blending import Blend
 

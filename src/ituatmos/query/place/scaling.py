@@ -13,7 +13,7 @@ from ituatmos.core.types import Floats
 from ituatmos.core.units import check_units
 from ituatmos.engine import stored
 from ituatmos.engine.memory import check_fits
-from ituatmos.engine.xarray_shortcuts import assembled, is_chunked
+from ituatmos.engine.xarray_internals import assembled, is_chunked
 from ituatmos.query.place.absent_maps import require_variables
 from ituatmos.query.place.axes import axis_of, with_axis
 from ituatmos.query.place.cells import Cells
