@@ -17,7 +17,10 @@ from ituatmos.core.types import Floats, Numbers
 from ituatmos.core.units import doubt_units
 from ituatmos.query.path import statistics
 
-_BEYOND = '. That is the range of P.676 Annex 2; slant_path goes beyond it, for a site through the source "local"'
+_BEYOND = (
+    '. That is the range of P.676 Annex 2. To go beyond it, use slant_path through the source "local", which takes a '
+    "percent too (in the shell: ituatmos attenuation --availability)"
+)
 _RAY_RANGES = {"frequency": (1, 350, "GHz"), "elevation": (5, 90, "degrees")}
 
 
