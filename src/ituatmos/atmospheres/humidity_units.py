@@ -3,6 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ituatmos.core.types import Floats
+
 _TROPOSPHERE = 300.0
 """hPa. Only higher up is air commonly drier than 1 %."""
 _LOWEST_LAYER = 100.0
@@ -10,6 +12,9 @@ _LOWEST_LAYER = 100.0
 _SATURATED = 1.1
 """What a sensor may read in cloud, as a fraction."""
 _MOST_SPIKES = 0.05
+_HUMID = 20.0
+"""%"""
+_MIXED = "relative_humidity is in %, but some of its values look like fractions of 1: multiply those by 100."
 
 
 def looks_like_fractions(relative_humidity: ArrayLike, pressure: ArrayLike) -> bool:
@@ -38,3 +43,19 @@ def looks_like_fractions(relative_humidity: ArrayLike, pressure: ArrayLike) -> b
         # Those of the stratosphere, where sensors stick, are not counted.
         return bool(too_high_for_a_fraction[low].mean() <= _MOST_SPIKES and typical < 1)
     return bool(typical <= _SATURATED)
+
+
+def doubts_of_fractions_aloft(relative_humidity: Floats, pressure: Floats) -> list[str]:
+    """A sentence if an ascent is humid somewhere, yet under 1 % at most levels of the troposphere."""
+    humidity = relative_humidity[(relative_humidity > 0) & (pressure > _TROPOSPHERE)]
+    if (humidity > _HUMID).any() and np.median(humidity) < 1:
+        return [_MIXED]
+    return []
+
+
+def doubts_of_fractions_at_surface(relative_humidity: Floats) -> list[str]:
+    """A sentence if a station's series is humid at times, and under 1 % at others."""
+    humidity = relative_humidity[relative_humidity > 0]
+    if (humidity > _HUMID).any() and (humidity < 1).any():
+        return [_MIXED]
+    return []

@@ -9,13 +9,17 @@ import xarray as xr
 
 from ituatmos.atmospheres.ascent_place import place_of
 from ituatmos.atmospheres.ascent_rows import HUMIDITIES, Rows
-from ituatmos.atmospheres.humidity_units import looks_like_fractions
+from ituatmos.atmospheres.humidity_units import doubts_of_fractions_aloft, looks_like_fractions
 from ituatmos.core import marks, schema, units
 from ituatmos.core.checks import check_choice, within
 from ituatmos.core.errors import warn
 from ituatmos.core.types import Errors, Floats, Numbers, P453Edition, Phase, Times
 from ituatmos.standards import gjb1655, iso2533, p453
-from ituatmos.standards.p453.humidity import doubts_of_humidity, vapour_pressure_from_specific_humidity
+from ituatmos.standards.p453.humidity import (
+    doubts_of_dryness,
+    doubts_of_humidity,
+    vapour_pressure_from_specific_humidity,
+)
 from ituatmos.standards.p453.saturation import ZERO_CELSIUS
 
 _LEAST_SEA_LEVEL_PRESSURE = 980.0
@@ -160,7 +164,10 @@ def _report(rows: Rows, errors: Errors) -> None:
         doubts.append("It has humidity at the surface only, so the water vapour aloft is P.835 Annex 1's, scaled.")
     if moist := np.intersect1d(humid, measured)[:1].tolist():
         vapour, temperature = rows["vapour_pressure"][moist], rows["temperature"][moist]
-        doubts += doubts_of_humidity(p453.vapour_density_from_vapour_pressure(vapour, temperature), temperature)
+        density = p453.vapour_density_from_vapour_pressure(vapour, temperature)
+        doubts += doubts_of_humidity(density, temperature) + doubts_of_dryness(density, temperature)
+    if "relative_humidity" in rows.column:
+        doubts += doubts_of_fractions_aloft(rows["relative_humidity"], rows["pressure"])
     if mends and errors == "raise":
         raise ValueError(f'the sounding needs mending, which errors="warn" does: {mends}')
     if (mends or doubts) and errors != "ignore":

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ituatmos.atmospheres.humidity_units import looks_like_fractions
+from ituatmos.atmospheres.humidity_units import doubts_of_fractions_at_surface, looks_like_fractions
 from ituatmos.atmospheres.surface import model, readings
 from ituatmos.core import arguments, schema, units
 from ituatmos.core.checks import as_floats, kilometres, latitudes, within
@@ -17,7 +17,7 @@ from ituatmos.core.types import Floats, Numbers
 from ituatmos.engine import jobs
 from ituatmos.engine.jobs import Arrays, Input, Job, Output
 from ituatmos.standards import p453
-from ituatmos.standards.p453.humidity import doubts_of_humidity
+from ituatmos.standards.p453.humidity import doubts_of_dryness, doubts_of_humidity
 
 _HUMIDITIES = ("vapour_density", "relative_humidity", "dewpoint")
 _PLACE = ("lat", "lon", "surface_altitude")
@@ -181,9 +181,14 @@ def _surface_density(arrays: Arrays, unknown: Floats) -> Floats:
 def _cautions(arrays: Arrays, density: Floats, water: Floats) -> set[str]:
     cautions = {
         *doubts_of_humidity(density, arrays["temperature"]),
+        *doubts_of_dryness(
+            np.where(np.isnan(density), water / model.USUAL_VAPOUR_DEPTH, density), arrays["temperature"]
+        ),
         *readings.doubts_of_water(water, density),
         *readings.doubts_of_pressure(arrays["pressure"], arrays["surface_altitude"]),
     }
+    if "relative_humidity" in arrays:
+        cautions.update(doubts_of_fractions_at_surface(arrays["relative_humidity"]))
     both_given = "integrated_water_vapour" in arrays and not arrays.keys().isdisjoint(_HUMIDITIES)
     if both_given and (np.isnan(water) != np.isnan(density))[np.isfinite(arrays["temperature"])].any():
         cautions.add(

@@ -19,7 +19,7 @@ from ituatmos.query.place.absent_maps import require_variables
 from ituatmos.query.place.at import at
 from ituatmos.query.place.request import Request
 from ituatmos.standards import p676
-from ituatmos.standards.p453.humidity import doubts_of_humidity
+from ituatmos.standards.p453.humidity import doubts_of_dryness, doubts_of_humidity
 from ituatmos.standards.p676.specific_attenuation import BOTH_GASES, of_gases
 
 _AIR = ("vapour_density", "temperature", "pressure")
@@ -83,7 +83,8 @@ def _exceeded(given: Arrays, oxygen_row: Arrays, vapour_row: Arrays) -> tuple[Fl
 
 def _measured(given: Arrays, oxygen_row: Arrays, vapour_row: Arrays) -> tuple[Floats, Floats]:
     frequency, air = given["frequency"], [given[name] for name in _AIR]
-    for doubt in doubts_of_humidity(given["vapour_density"], given["temperature"]):
+    humidity = given["vapour_density"], given["temperature"]
+    for doubt in doubts_of_humidity(*humidity) + doubts_of_dryness(*humidity):
         warn(doubt)
     if "integrated_water_vapour" in given:
         for doubt in doubts_of_water(given["integrated_water_vapour"], given["vapour_density"]):

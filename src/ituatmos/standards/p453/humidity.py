@@ -14,6 +14,9 @@ from ituatmos.core.elementwise import elementwise
 from ituatmos.core.types import Floats, Numbers
 from ituatmos.standards.p453 import equations
 
+_LEAST_SATURATION = 0.0015
+"""Saturated air in kg/m³ reads as 0.001. The driest deserts have about 0.01."""
+
 
 @elementwise
 def vapour_pressure_from_vapour_density(vapour_density: Numbers, temperature: Numbers) -> Floats:
@@ -80,8 +83,26 @@ def doubts_of_humidity(vapour_density: Floats, temperature: Floats) -> list[str]
     driest, warmest = extremes(vapour_density)[0], extremes(temperature)[1]
     if not np.isfinite(driest + warmest):
         return []
-    heat = air_temperature(warmest)
-    saturated = equations.vapour_density(equations.saturation_pressure(heat, np.array(1000.0), "water", 14), heat)
-    if driest > 2 * saturated:
+    if driest > 2 * _saturated_density(warmest):
         return ["The humidity is over twice that of saturated air. vapour_density is in g/m³, and not a percentage."]
     return []
+
+
+def doubts_of_dryness(vapour_density: Floats, temperature: Floats) -> list[str]:
+    """A sentence if even the wettest reading is far drier than a desert, as it is when given in kg/m³."""
+    density, temperature = np.broadcast_arrays(vapour_density, temperature)
+    wettest = extremes(density)[1]
+    if not wettest > 0:
+        return []
+    heat = temperature[density == wettest].min()
+    if wettest < _LEAST_SATURATION * _saturated_density(heat):
+        return [
+            "The air is drier than any at the ground. vapour_density is in g/m³, not kg/m³, and "
+            "integrated_water_vapour is in kg/m², which is mm, not m."
+        ]
+    return []
+
+
+def _saturated_density(temperature: float) -> Floats:
+    heat = air_temperature(temperature)
+    return equations.vapour_density(equations.saturation_pressure(heat, np.array(1000.0), "water", 14), heat)
