@@ -138,7 +138,7 @@ def test_faults_are_named(read, message):
 
 
 def test_a_sparse_sheet_counts_as_the_text_that_it_would_be(read, monkeypatch):
-    monkeypatch.setattr("ituatmos.readers.site_list.workbook.MAX_TEXT_BYTES", 2**20)
+    monkeypatch.setattr("ituatmos.readers.site_list.formats.workbook.MAX_TEXT_BYTES", 2**20)
     assert read(edited(workbook(HEADER, QUITO), b"</sheetData>", far_cells(10) + b"</sheetData>")).site == "Quito"
     with pytest.raises(ia.FormatError, match="as text, the workbook is larger"):
         read(edited(workbook(HEADER, QUITO), b"</sheetData>", far_cells(100) + b"</sheetData>"))

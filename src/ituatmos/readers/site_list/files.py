@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ituatmos.core.errors import FormatError
-from ituatmos.readers.site_list import coordinate_headings, geojson, kml, points, workbook
+from ituatmos.readers.site_list import coordinate_headings, points
+from ituatmos.readers.site_list.formats import geojson, kml, workbook
+from ituatmos.readers.site_list.formats.zipped import unpack
 from ituatmos.readers.site_list.points import Point
-from ituatmos.readers.site_list.zipped import unpack
 from ituatmos.readers.text import tables
 from ituatmos.readers.text.decoding import Text, decode, read_bytes
 
