@@ -57,6 +57,28 @@ class TestOnKnownGround:
         with pytest.warns(ia.DataWarning, match="altitude 6 has no unit.*640 m"):
             read_sites(written(tmp_path, "lat,lon,alt\n80,0,6"))
 
+    @pytest.mark.parametrize("heading", ["Height (m)", "hgt_m", "Ht (m)", "Site height (m)", "Höhe (m)"])
+    def test_a_masts_height_is_doubted(self, tmp_path, heading):
+        with pytest.warns(ia.DataWarning, match=r"30 m is read as above sea level.*'Hill' is at 640 m\. "):
+            sites = read_sites(written(tmp_path, f"name,lat,lon,{heading}\nCoast,10,0,5\nHill,80,0,30\nB,80,1,"))
+        assert sites.surface_altitude.sel(site="Hill") == 0.03
+
+    @pytest.mark.parametrize(
+        "rest",
+        [
+            *(
+                f"{heading}\n80,0,30"
+                for heading in ("altitude_m", "Elevation (m)", "Height (m a.s.l.)", "Ground Ht (m)")
+            ),
+            "height\n80,0,30 m asl",
+            "height_m\n80,0,350",
+            "height_m\n80,0,3000",
+        ],
+    )
+    def test_a_clear_altitude_or_a_valley_is_not(self, tmp_path, recwarn, rest):
+        read_sites(written(tmp_path, f"lat,lon,{rest}"))
+        assert not recwarn
+
     def test_the_ground_tells_what_a_height_without_a_mode_is(self, tmp_path):
         assert read_sites(written(tmp_path, kml("0,80,700"))).surface_altitude == 0.7
         with pytest.warns(ia.DataWarning, match="30 m has no altitudeMode.*is at 640 m"):
@@ -65,6 +87,7 @@ class TestOnKnownGround:
 
 def test_without_the_terrain_nothing_is_fetched_and_only_high_numbers_are_doubted(tmp_path, cache_dir):
     assert read_sites(written(tmp_path, "lat,lon,alt\n52,5,1")).surface_altitude == 1
+    assert read_sites(written(tmp_path, "lat,lon,height_m\n39.74,-104.99,30")).surface_altitude == 0.03
     with pytest.warns(ia.DataWarning, match=r"altitude 5 has no unit, and is read as km\. "):
         read_sites(written(tmp_path, "lat,lon,alt\n52,5,5"))
     with pytest.warns(ia.DataWarning, match="700 m has no altitudeMode"):
@@ -89,7 +112,8 @@ def test_on_the_real_terrain(tmp_path):
 
 
 @pytest.mark.usefixtures("real_cache")
-def test_no_real_station_is_doubted_when_its_altitude_is_in_km(tmp_path, real_stations, recwarn):
+@pytest.mark.parametrize("heading", ["alt", "height_km"])
+def test_no_real_station_is_doubted_when_its_altitude_is_in_km(tmp_path, real_stations, recwarn, heading):
     rows = zip(real_stations.lat.values, real_stations.lon.values, real_stations.surface_altitude.values, strict=True)
-    sites = read_sites(written(tmp_path, "lat,lon,alt\n" + "".join(f"{a},{b},{c}\n" for a, b, c in rows)))
+    sites = read_sites(written(tmp_path, f"lat,lon,{heading}\n" + "".join(f"{a},{b},{c}\n" for a, b, c in rows)))
     assert (sites.sizes["site"], recwarn.list) == (real_stations.sizes["station"], [])

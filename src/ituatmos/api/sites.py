@@ -19,6 +19,9 @@ _FITS_LOWLAND = 0.1
 _FITS_HILLS = 0.5
 _FITS_MOUNTAINS = 1.0
 """How far (km) a site may be from the terrain, whose grid of 9 km misses hills and peaks."""
+_TALLEST_MAST = 0.3
+_MAST_UNDER_GROUND = 0.2
+"""How far (km) under the terrain a height that could be a mast's is doubted. Any other may be a deep valley's."""
 
 
 def read_sites(path: PathLike) -> xr.Dataset:
@@ -60,6 +63,8 @@ def read_site_columns(path: PathLike, *, altitude: bool, elevation: bool) -> xr.
         _doubt_the_unit(path, sites.isel(site=found.unit_assumed))
     if found.sea_level_assumed.any():
         _doubt_the_datum(path, sites.isel(site=found.sea_level_assumed))
+    if found.may_be_above_ground.any():
+        _doubt_the_heading(path, sites.isel(site=found.may_be_above_ground))
     return sites
 
 
@@ -92,6 +97,19 @@ def _doubt_the_datum(path: PathLike, sites: xr.Dataset) -> None:
             f"{path}: the height {1000 * height[doubted[0]]:g} m has no altitudeMode, and is read as above sea level"
             f"{_against_the_ground(sites, ground, doubted)}. To confirm it, make the point's altitude absolute; "
             "to use the ground, make it 0."
+        )
+
+
+def _doubt_the_heading(path: PathLike, sites: xr.Dataset) -> None:
+    """For sites whose altitude stood under a heading such as `height`."""
+    height, ground = sites["surface_altitude"].values, _known_ground(sites)
+    allowed = np.where(height <= _TALLEST_MAST, _MAST_UNDER_GROUND, _FITS_MOUNTAINS)
+    doubted = np.flatnonzero(ground - height > allowed)
+    if doubted.size:
+        warn(
+            f"{path}: the height {1000 * height[doubted[0]]:g} m is read as above sea level"
+            f"{_against_the_ground(sites, ground, doubted)}. If it is above the ground, as a mast's is, remove the "
+            "column or add the ground to it. If it is above sea level, call the column altitude, with its unit."
         )
 
 

@@ -47,3 +47,20 @@ def test_a_height_above_sea_level_is_preferred_to_the_antennas(read, heading):
 def test_an_abbreviation_does_not_settle_a_doubtful_column(read):
     with pytest.raises(ia.FormatError, match="'Elevation' is ambiguous"):
         read("lat,lon,Ht (m),Elevation\n1,2,30,620")
+
+
+@pytest.mark.parametrize("heading", ["El", "Elev.", "Elevation", "elevation (rad)"])
+def test_a_likely_look_angle_is_pointed_out(read, heading):
+    with pytest.warns(ia.DataWarning, match="is not used. If it is the look angle.*elevation_deg"):
+        sites = read(f"lat,lon,alt_m,{heading}\n1,2,620,35")
+    assert [sites.altitude.item(), sites.elevation.item()] == approx([0.62, np.nan], nan_ok=True)
+
+
+def test_an_elevation_over_90_is_no_look_angle(read):
+    with pytest.warns(ia.DataWarning, match=r"not used as the sites' altitude; 'alt_m' is\.$"):
+        read("lat,lon,alt_m,Elevation\n1,2,620,600")
+
+
+@pytest.mark.parametrize("heading", ["No.", "Nr", "#", "S.No", "Site number", "index", ""])
+def test_the_rows_numbers_are_no_heights(read, heading):
+    assert np.isnan(read(f"{heading},lat,lon\n1,5,6\n2,7,8").altitude).all()

@@ -13,7 +13,8 @@ _SIDES = {"lat": ("N", "S"), "lon": ("E", "W")}
 _LIMITS = {"lat": (-90, 90), "lon": (-180, 360), "elevation": (-90, 90)}
 _SIDE_WORDS = re.compile(r"(?i)(north|south|east|west)(?:ern)?")
 _MARKS = str.maketrans(dict.fromkeys("º˚⁰度", "°") | dict.fromkeys("′’‘´`ʹʼ分", "'") | dict.fromkeys("″”“ʺ秒", '"'))
-_MINUTES_UNIT, _SECONDS_UNIT = re.compile(r"(?i)('|min)$"), re.compile(r"""(?i)("|''|sec)$""")
+_MINUTES_UNIT, _SECONDS_UNIT = re.compile(r"('|(?i:min)|m)$"), re.compile(r"""("|''|(?i:sec)|s)$""")
+_LOOKS_PACKED = re.compile(r"(?i)[-+NSEW ]*[0-9]{4,7}([.,][0-9]+)?[NSEW ]*")
 _LONGEST = 80
 
 _NUMBER = r"[0-9]+(?:[.,][0-9]*)?"
@@ -32,7 +33,8 @@ _SIDE_INSIDE = r"""(?P<degrees>[0-9]{1,3})°? ?(?P<after>[NSEW]) ?(?P<minutes>[0
 def _coordinate_forms(degree_digits: int) -> list[re.Pattern[str]]:
     """Hyphens and packed digits need a hemisphere, or a date and a number in another unit would pass for them."""
     packed = rf"(?P<degrees>[0-9]{{{degree_digits}}})(?P<minutes>[0-9]{{2}})(?P<seconds>[0-9]{{2}}(?:[.,][0-9]+)?)"
-    sided = [rf"(?=.*[NSEWnsew]){_BEFORE}{form}{_AFTER}" for form in (packed, _HYPHENED)]
+    packed_minutes = rf"(?P<degrees>[0-9]{{{degree_digits}}})(?P<minutes>[0-9]{{2}}(?:[.,][0-9]+)?)"
+    sided = [rf"(?=.*[NSEWnsew]){_BEFORE}{form}{_AFTER}" for form in (packed, packed_minutes, _HYPHENED)]
     return [re.compile(form) for form in (*sided, *(_BEFORE + form + _AFTER for form in _FORMS), _SIDE_INSIDE)]
 
 
@@ -138,5 +140,8 @@ def within_limits(angle: Angle, field: str, cell: str) -> float:
     """The signed degrees. `cell` is for the message."""
     low, high = _LIMITS[field]
     if not low <= angle.degrees <= high:
-        raise ValueError(f"must be from {low} to {high} degrees, found {cell!r}. Correct the row")
+        advice = "Correct the row"
+        if field in _SIDES and _LOOKS_PACKED.fullmatch(cells.plain(cell)):
+            advice = f"If these are degrees and minutes, put blanks between them, as in 47 54 {_SIDES[field][0]}"
+        raise ValueError(f"must be from {low} to {high} degrees, found {cell!r}. {advice}")
     return angle.degrees

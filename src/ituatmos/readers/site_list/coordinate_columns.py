@@ -249,5 +249,5 @@ def _is_named_after(table: Table, column: _Column) -> bool:
 
 
 def _may_be_minutes(cell: str) -> bool:
-    whole = cells.plain(cell).replace(",", ".").partition(".")[0]
+    whole = cells.plain(cell).rstrip("'′’ ").replace(",", ".").partition(".")[0]
     return len(whole) <= 2 and whole.isdecimal() and int(whole) < 60

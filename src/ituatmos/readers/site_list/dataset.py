@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from ituatmos.core import schema
-from ituatmos.readers.site_list import angles, coordinates, heights, names, points
+from ituatmos.readers.site_list import angles, coordinates, heights, names, points, totals
 from ituatmos.readers.site_list.coordinate_columns import find_coordinates
 from ituatmos.readers.site_list.files import SiteFile, read_file
 from ituatmos.readers.text import cells
@@ -25,6 +25,8 @@ class SiteList:
     """Where the altitude was a bare number, and is taken as km."""
     sea_level_assumed: np.ndarray
     """Where KML does not say what the height counts from."""
+    may_be_above_ground: np.ndarray
+    """Where the altitude comes from a heading, such as `height`, that may also mean a mast's."""
 
 
 def read_site_list(path: Path, *, altitude: bool, elevation: bool) -> SiteList:
@@ -64,14 +66,18 @@ def read_site_list(path: Path, *, altitude: bool, elevation: bool) -> SiteList:
         without_mode = np.array([point.mode == "" for point in file.points])
         sea_level_assumed = without_mode & np.isnan(listed) & ~np.isnan(of_points)
 
+    may_be_above_ground = np.zeros(len(table.rows), dtype=bool)
+    if height is not None and heights.may_be_above_ground(table, height):
+        may_be_above_ground = ~np.isnan(listed)
+
     data = {name: schema.variable(name, "site", column) for name, column in values.items()}
     dataset = xr.Dataset(data, coords={"site": schema.variable("site", "site", np.array(site_names))})
-    return SiteList(dataset, unit_assumed, sea_level_assumed)
+    return SiteList(dataset, unit_assumed, sea_level_assumed, may_be_above_ground)
 
 
 def _rectangular(file: SiteFile) -> Table:
     """The rows of sites, each with a cell under every heading."""
-    table = file.table if file.points else names.without_totals(file.table)
+    table = file.table if file.points else _with_hemispheres_at_the_end(totals.without_totals(file.table))
     if not table.rows:
         raise table.header_error("there are no sites under this header. Add one row per site.")
     width = len(table.header)
@@ -80,10 +86,30 @@ def _rectangular(file: SiteFile) -> Table:
     for number, row in table.rows:
         if len(row) > width:
             advice = "Give every column a heading."
-            if table.delimiter:
-                advice = f"Put quotes around a name or number that holds {table.delimiter!r}."
+            if table.delimiter and not _has_blank_heading(table):
+                advice = f"Put quotes around a name or number that holds {table.delimiter!r}, or add a heading."
             raise table.origin.error(number, f"expected {width} cells, found {len(row)}. {advice}")
     return dataclasses.replace(table, rows=[(number, row + [""] * (width - len(row))) for number, row in table.rows])
+
+
+def _has_blank_heading(table: Table) -> bool:
+    """Other than over a first column, which often numbers the rows."""
+    return "" in table.header[1:]
+
+
+def _with_hemispheres_at_the_end(table: Table) -> Table:
+    """In `Lat,,Long,` the last column has a blank heading too."""
+    width = len(table.header)
+    beyond = [cell for _, row in table.rows for cell in row[width:]]
+    if not (beyond and _has_blank_heading(table) and all(map(angles.side_of, beyond))):
+        return table
+    return dataclasses.replace(
+        table,
+        header=[*table.header, ""],
+        subheader=[*table.subheader, ""],
+        fields=[*table.fields, None],
+        units=[*table.units, None],
+    )
 
 
 def _read(table: Table, field: str, value_in: Callable[[list[str]], float]) -> np.ndarray:

@@ -49,6 +49,9 @@ def read_file(path: Path) -> SiteFile:
         return _of_points(text, "feature", geojson.read_points)
     table = tables.first_table(text, coordinate_headings.is_header)
     if table is None:
+        for number, row, _ in tables.possible_headers(text):
+            if fault := coordinate_headings.fault_of(row):
+                raise text.error(number, fault)
         raise text.error(None, "found no header that names latitude and longitude. Start with: name,lat,lon")
     return SiteFile(table, text)
 

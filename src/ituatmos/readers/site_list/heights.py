@@ -18,6 +18,12 @@ _OF_THE_SITE = {"site", "station", "stn", "ground", "gnd", "grd", "surface", "te
 _OTHER_MEASURES = re.compile(r"(?i)angle|mask|azimuth|freq|(?<![a-z])([gmk]?hz|db[iwm]?|deg)(?![a-z])|°")
 _OTHER_WORDS = {"diameter", "diam", "dia", "dish", "aperture", "distance", "dist", "range", "radius", "length", "width"}
 _OTHER_WORDS |= {"x", "y", "easting", "northing", "fid", "objectid", "tessellate", "extrude", "visibility", "order"}
+_ALSO_OF_MASTS = {"height", "hgt", "hght", "h", "ht", "hg", "hgth", "hgts", "hts", "z"}
+_ALSO_OF_MASTS |= {"höhe", "hoehe", "altura", "высота", "高度"}
+_ROW_NUMBER = re.compile(
+    r"(?i)((site|station|serial|s|sl|sr|row|item)\W*)?(no|nr|num|number|index|idx|#|№)\W*|s/n|row|item"
+)
+_UP_TO_90 = re.compile(r"[-+]?([0-8]?[0-9]|90)([.,][0-9]*)?")
 _HIGHEST_GROUND = 9.0
 _LONGEST_HEIGHT = 60
 
@@ -54,7 +60,11 @@ def altitude_column(table: Table, taken: Collection[int], *, beside_points: bool
                 f"{heading!r} is ambiguous: it may or may not be the altitude above sea level, in m or km. Call "
                 "the altitude altitude_m or altitude_km, and an angle elevation_deg.",
             )
-        table.origin.warn(f"the column {heading!r} is not used as the sites' altitude; {instead}.")
+        unused = f"the column {heading!r} is not used as the sites' altitude; {instead}."
+        if _may_be_look_angle(table, place):
+            advice = "If it is the look angle, give it in degrees and call it elevation_deg."
+            unused = f"the column {heading!r} is not used. {advice}" if settled else f"{unused} {advice}"
+        table.origin.warn(unused)
     return chosen[0] if chosen else None
 
 
@@ -68,7 +78,33 @@ def _could_be_height(table: Table, place: int) -> bool:
         return any(re.search(r"\d", cell) for cell in table.cells(place))
     if _OTHER_WORDS.intersection(headings.words_of(heading)) or coordinate_headings.parse(heading).axis:
         return False
+    if _numbers_the_rows(table, place):
+        return False
     return any(cells.is_number(cells.plain(cell)) or own_unit(cell) for cell in table.cells(place))
+
+
+def _numbers_the_rows(table: Table, place: int) -> bool:
+    """As `No.` does, and a column without a heading that counts up."""
+    if table.header[place]:
+        return bool(_ROW_NUMBER.fullmatch(table.header[place].replace("_", " ")))
+    counts = table.cells(place)
+    return any(counts == [str(first + step) for step in range(len(table.rows))] for first in (0, 1))
+
+
+def _may_be_look_angle(table: Table, place: int) -> bool:
+    if table.columns("angle") or _is_length(table, place) or _is_above_sea_level(table, place):
+        return False
+    numbers = [cell for cell in map(cells.plain, table.cells(place)) if cells.is_number(cell)]
+    is_named = bool({"el", "elev", "elevation"} & set(headings.words_of(table.header[place])))
+    return is_named and all(_UP_TO_90.fullmatch(cell) for cell in numbers)
+
+
+def may_be_above_ground(table: Table, place: int) -> bool:
+    """Whether the heading of the altitudes would also fit the heights of masts."""
+    words = _other_words(table.header[place]) - {"site", "station", "stn"}
+    if _is_above_sea_level(table, place) or any(map(_SEA_LEVEL.search, table.cells(place))):
+        return False
+    return bool(words) and words <= _ALSO_OF_MASTS
 
 
 def _abbreviated(table: Table, candidates: list[int]) -> list[int]:

@@ -1,6 +1,5 @@
-"""What the sites are called, and which rows are no sites."""
+"""What the sites are called."""
 
-import dataclasses
 import re
 from collections.abc import Collection, Iterable
 
@@ -8,35 +7,14 @@ from ituatmos.readers.text import headings
 from ituatmos.readers.text.decoding import MAX_TEXT_BYTES
 from ituatmos.readers.text.tables import Table
 
-_TOTAL = re.compile(
-    r"(?i)((grand|sub)[ -]?)?(totals?|totale|sum|summe|gesamt|average|mean|итого|всего|合计|总计|合計)"
-    r"\s*(:.*|\(.*\)|[0-9]+ \w+)?"
-)
 _REMARKS = {"remark", "remarks", "comment", "comments", "note", "notes", "status", "icon", "color", "colour", "url"}
 _MEASURE = re.compile(r"[-+]?[0-9][-0-9.,:/T ]*[^\W\d]{0,4}|(?i:n/?a|nan|null|none|true|false|yes|no|[yn])")
-
-
-def without_totals(table: Table) -> Table:
-    """A spreadsheet's sums and means at the end of a list can pass for coordinates."""
-    rows = list(table.rows)
-    while len(rows) > 1 and (label := _label_of_total(table, rows[-1][1])):
-        number, _ = rows.pop()
-        table.origin.warn(
-            f"{table.origin.row_word} {number}, {label!r}, is left out as a row of totals. If it is a site, rename it."
-        )
-    return dataclasses.replace(table, rows=rows)
-
-
-def _label_of_total(table: Table, row: list[str]) -> str | None:
-    words = [row[place] for place in table.columns("name") if place < len(row) and row[place]][:1]
-    words = words or [cell for cell in row if cell[:1].isalpha() and not _MEASURE.fullmatch(cell)]
-    return words[0] if words and all(map(_TOTAL.fullmatch, words)) else None
 
 
 def name_columns(table: Table, taken: Collection[int]) -> list[int]:
     """In order of preference. Without a usual heading, the column of text that tells the sites apart."""
     if usual := [place for place in table.columns("name", "id", "code") if table.cells(place)]:
-        return usual
+        return [*_clearer_than(table, usual[0], taken), *usual]
     free = [place for place, field in enumerate(table.fields) if field is None and place not in taken]
     texts = [place for place in free if _may_be_names(table, place)]
     called_name = [place for place in texts if {"name", "title"} & set(headings.words_of(table.header[place]))]
@@ -50,17 +28,34 @@ def name_columns(table: Table, taken: Collection[int]) -> list[int]:
     return []
 
 
+def _clearer_than(table: Table, usual: int, taken: Collection[int]) -> list[int]:
+    """`Teleport Name` is clearer than a `Location` whose values repeat, if it tells more sites apart."""
+
+    def variety(place: int) -> int:
+        return len(set(table.cells(place)))
+
+    if _ends_in_name(table.header[usual]) or variety(usual) == len(table.cells(usual)):
+        return []
+    rivals = [place for place, heading in enumerate(table.header) if place not in taken and _ends_in_name(heading)]
+    best = max([usual, *rivals], key=variety)
+    return [] if best == usual else [best]
+
+
+def _ends_in_name(heading: str) -> bool:
+    return "".join(headings.words_of(heading)).endswith("name")
+
+
 def _may_be_names(table: Table, place: int) -> bool:
     if _REMARKS.intersection(headings.words_of(table.header[place])):
         return False
     filled = table.cells(place)
     if place == 0:
-        return any(map(_is_text, filled))
+        return any(map(is_text, filled))
     mostly_filled = 2 * len(filled) >= len(table.rows)
-    return mostly_filled and 2 * sum(map(_is_text, set(filled))) > len(filled)
+    return mostly_filled and 2 * sum(map(is_text, set(filled))) > len(filled)
 
 
-def _is_text(cell: str) -> bool:
+def is_text(cell: str) -> bool:
     return any(map(str.isalpha, cell)) and not _MEASURE.fullmatch(cell)
 
 

@@ -4,7 +4,7 @@ import csv
 import io
 import itertools
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 from ituatmos.core.errors import FormatError, warn
@@ -84,12 +84,17 @@ def _names_a_place(header: list[str], delimiter: str) -> bool:
 
 def first_table(text: Text, is_header: Callable[[list[str], str], bool]) -> Table | None:
     """The table under the first line that is a header when it is split at some delimiter."""
+    for number, header, delimiter in possible_headers(text):
+        if is_header(header, delimiter):
+            return table_of(Origin(str(text.path)), (number, header), _rows(text, number, delimiter), delimiter)
+    return None
+
+
+def possible_headers(text: Text) -> Iterator[tuple[int, list[str], str]]:
+    """Each of the first lines, split at each delimiter: its number, its cells and the delimiter."""
     for number, line in text.lines()[:ROWS_SEARCHED_FOR_HEADER]:
         for delimiter in (*cells.DELIMITERS, "，", " "):
-            header = cells.split(line, delimiter)
-            if is_header(header, delimiter):
-                return table_of(Origin(str(text.path)), (number, header), _rows(text, number, delimiter), delimiter)
-    return None
+            yield number, cells.split(line, delimiter), delimiter
 
 
 def table_of(origin: Origin, header_row: Row, body: Iterable[Row], delimiter: str = "") -> Table:
