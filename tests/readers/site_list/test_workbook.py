@@ -15,13 +15,17 @@ QUITO = ["Quito", -0.225, -78.5, 2850]
 SHEET = "xl/worksheets/sheet1.xml"
 
 
-def workbook(*rows, hidden=(), **more_sheets):
+def workbook(*rows, hidden=(), formats=None, merged=(), **more_sheets):
     book = openpyxl.Workbook()
     book.remove(book.active)
     for title, content in {"Sites": rows, **more_sheets}.items():
         sheet = book.create_sheet(title)
         for row in content:
             sheet.append(row)
+    for cell, number_format in (formats or {}).items():
+        book["Sites"][cell].number_format = number_format
+    for cells in merged:
+        book["Sites"].merge_cells(cells)
     for title in hidden:
         book[title].sheet_state = "hidden"
         book.active = 1
@@ -73,6 +77,98 @@ def test_each_of_these_is_quito(read, data):
     assert first(read(data, "sites.xlsx")) == approx(QUITO)
 
 
+ACCOUNTING = r'_(* #,##0.00_);_(* \(#,##0.00\);_(* "-"??_);_(@_)'
+
+
+@pytest.mark.parametrize(
+    ("stored", "number_format", "seen"),
+    [
+        (16.5, '0.00"° S"', -16.5),
+        (16.125, r"0.0\°\ \S", -16.125),
+        (16.5, '"S "General', -16.5),
+        (16.5, '[Blue]0" south"', -16.5),
+        (16.5, "-0.00", -16.5),
+        (-16.5, '0.00"° S"', -16.5),
+        (-16.5, '0.00"° N"', -16.5),
+        (-16.5, '0.00"°N";0.00"°S"', -16.5),
+        (16.5, '0.00"°N";0.00"°S"', 16.5),
+        (-16.5, '0.00"°S";0.00"°N"', 16.5),
+        (16.5, '[<0]0.0"N";0.0"S"', -16.5),
+        (-16.5, "0.00;[Red]0.00", -16.5),
+        (-16.5, '+0.0" deg";-0.0" deg"', -16.5),
+        (-16.5, ACCOUNTING, -16.5),
+        (0, ACCOUNTING, 0),
+        (16.5, "# ?/?", 16.5),
+        (16.5, "0.00E+00", 16.5),
+        (16.5, "@", 16.5),
+        (16.5, ";;;", 16.5),
+        ("16.5", '@" S"', -16.5),
+        (163036, r"00\°00\'00\"\S", -16.51),
+        (36, r"00\°00\'00\"", 0.01),
+        (-1630.6, r"0\°00.0\'", -16.51),
+        (1630, '0000"S"', -16.5),
+        (47.9 / 24, r"[h]\°mm\'ss\"", 47.9),
+        (47.9 / 24, r'[h]\°mm\'ss\"" S"', -47.9),
+        (16.5 / 24, 'hh:mm" S"', -16.5),
+        (-16.5 / 24, '[h]:mm"N";[h]:mm"S"', -16.5),
+        (16.5 / 24, '[h]"d"mm"m"ss"s"', 16.5),
+        (47.9 / 24 / 60, "mm:ss.0", 47.9),
+        (67.9 / 24 / 60, "[mm]:ss", 67.9),
+    ],
+)
+def test_a_latitude_is_what_its_format_shows(read, stored, number_format, seen):
+    assert read(workbook(HEADER, ["A", stored, 1], formats={"B2": number_format})).lat.item() == approx(seen)
+
+
+@pytest.mark.parametrize(
+    ("stored", "number_format", "km"),
+    [
+        (5, '0" m"', 0.005),
+        (1.125, '0.0" km"', 1.125),
+        (5280, '#,##0" ft"', 1.609344),
+        (1609, '0.0," km"', 1.609),
+        (-28, '0" m";[Red]\\(0" m"\\)', -0.028),
+    ],
+)
+def test_a_height_has_the_unit_that_its_format_shows(read, stored, number_format, km):
+    data = workbook(["lat", "lon", "altitude"], [1, 2, stored], formats={"C2": number_format})
+    assert read(data).altitude.item() == approx(km)
+
+
+@pytest.mark.parametrize(
+    ("formats", "message"),
+    [
+        ({"D2": '0" ft"'}, "the header says m, but the cell is '2850 ft'"),
+        ({"D2": '0" m AGL"'}, "found '2850 m AGL'"),
+        ({"C2": '0.0"° E";0.0"° O"'}, "lon: expected a number"),
+        ({"C2": r"0.00\'00"}, "-78.5 shown as"),
+    ],
+)
+def test_a_format_that_cannot_be_followed_is_refused(read, formats, message):
+    with pytest.raises(ia.FormatError, match=message):
+        read(workbook(HEADER, QUITO, formats=formats))
+
+
+def test_formats_of_names_parts_and_other_columns(read):
+    header = ["name", "lat_deg", "lat_min", "lon", "freq", "availability"]
+    formats = {"A2": '"GW-"000', "B2": '0"°S"', "C2": '00"\'"', "D2": '0.00"° W"', "E2": '0" GHz"', "F2": "0.0%"}
+    sites = read(workbook(header, [7, 16, 30, 68.19, 30, 0.999], formats=formats))
+    assert first(sites)[:3] == approx(["GW-007", -16.5, -68.19])
+
+
+def test_a_cell_that_is_merged_down_holds_for_its_rows(read):
+    rows = [HEADER, [None, "deg", "deg", "m"], QUITO, ["B", 1, 2], [], ["C", 3, 4], ["D", 5, 6]]
+    sites = read(workbook(*rows, merged=["A1:A2", "D3:E6"]))
+    assert sites.site.values.tolist() == ["Quito", "B", "C", "D"]
+    assert sites.altitude.values == approx([2.85, 2.85, 2.85, np.nan], nan_ok=True)
+
+
+def test_a_merged_site_with_two_look_angles(read):
+    rows = [["name", "lat", "lon", "look angle"], ["A", 1, 2, 10], [None, None, None, 40]]
+    sites = read(workbook(*rows, merged=["A2:A3", "B2:B3", "C2:C3"]))
+    assert sites[["lat", "lon", "elevation"]].to_array().values.tolist() == [[1, 1], [2, 2], [10, 40]]
+
+
 def test_three_decimals_in_a_number_cell_are_no_thousands(read):
     assert read(workbook(HEADER, ["A", "1,5", "2,5", 1.611])).altitude.item() == approx(0.001611)
 
@@ -118,6 +214,7 @@ FAULTS = {
     "row 2: lat: expected a number": lambda: workbook(HEADER, ["B", datetime.date(2024, 5, 1), 1]),
     "row 2: altitude: expected a number": lambda: workbook(HEADER, ["B", 1, 1, "#REF!"]),
     "no sheet has a header": lambda: workbook(QUITO),
+    "row 1: 'lat .rad.' is in radians": lambda: workbook(["lat (rad)", "lon (rad)"], [0.5, 0.2]),
     "no sites under this header": lambda: workbook(HEADER),
     "cannot be unpacked": lambda: workbook(HEADER, QUITO)[:900],
     "cannot be read": lambda: edited(workbook(HEADER, QUITO), b"</sheetData>", b""),

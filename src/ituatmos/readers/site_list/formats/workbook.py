@@ -1,7 +1,6 @@
 """The table of sites in an xlsx workbook."""
 
 import contextlib
-import datetime
 import io
 import itertools
 import re
@@ -12,12 +11,14 @@ from pathlib import Path
 from typing import Any
 
 from ituatmos.core.errors import FormatError
-from ituatmos.readers.site_list.coordinate_headings import is_header
+from ituatmos.readers.site_list.coordinate_headings import fault_of, is_header
+from ituatmos.readers.site_list.formats.number_formats import shown
 from ituatmos.readers.text import cells, tables
 from ituatmos.readers.text.decoding import MAX_TEXT_BYTES
 
 _LAST_ROW = 1_048_576
 _FORMULA = re.compile(rb"</(\w+:)?f>")
+_MERGED = re.compile(rb"""<(?:\w+:)?mergeCell\s+ref=["']([A-Z]{1,3})([0-9]{1,7}):[A-Z]{1,3}([0-9]{1,7})["']""")
 _NEVER_CALCULATED = re.compile(rb'fullCalcOnLoad="(1|true)"')
 
 
@@ -30,6 +31,8 @@ def read_table(path: Path, members: dict[str, bytes]) -> tables.Table:
         raise
     except Exception as error:  # openpyxl lets through whatever its parsers raise.
         raise FormatError(f"{path}: the workbook cannot be read ({error}). Save it again, as xlsx or CSV.") from None
+    if not found and book.faults_of_headers:
+        raise book.faults_of_headers[0]
     if not found:
         raise FormatError(
             f"{path}: no sheet has a header that names latitude and longitude. Start one with: name, lat, lon"
@@ -54,7 +57,8 @@ class _Workbook:
         with zipfile.ZipFile(stored, "w") as archive:
             for name, content in members.items():
                 archive.writestr(name, content)
-        self._path, self._room = path, MAX_TEXT_BYTES
+        self._path, self._members, self._room = path, members, MAX_TEXT_BYTES
+        self.faults_of_headers: list[FormatError] = []
         self._values = openpyxl.load_workbook(stored, read_only=True, data_only=True, keep_links=False)
         self._formulas = None
         if any(_FORMULA.search(content) for name, content in members.items() if "worksheets/" in name):
@@ -71,28 +75,51 @@ class _Workbook:
             if sheet.sheet_state != "visible":
                 continue
             rows = self._rows(sheet)
-            searched = itertools.islice(rows, tables.ROWS_SEARCHED_FOR_HEADER)
-            if header := next((row for row in searched if is_header(row[1])), None):
-                origin = tables.Origin(f"{self._path}, sheet {sheet.title!r}", "row")
-                yield sheet.title, tables.table_of(origin, header, rows)
+            origin = tables.Origin(f"{self._path}, sheet {sheet.title!r}", "row")
+            for number, row in itertools.islice(rows, tables.ROWS_SEARCHED_FOR_HEADER):
+                if is_header(row):
+                    yield sheet.title, tables.table_of(origin, (number, row), self._with_merged_cells(sheet, rows))
+                    break
+                if fault := fault_of(row):
+                    self.faults_of_headers.append(origin.error(number, fault))
 
     def _rows(self, sheet: Any) -> Iterator[tables.Row]:
         formulas: Iterator[Any] = itertools.repeat(())
         if self._formulas is not None:
             formulas = _stored_rows(self._formulas[sheet.title])
         for number, (stored, formula_cells) in enumerate(zip(_stored_rows(sheet), formulas, strict=False), start=1):
-            row = ["" if cell.value is None else _text(cell.value) for cell in stored]
+            row = ["" if cell.value is None else shown(cell.value, cell.number_format) for cell in stored]
             for place, formula in enumerate(formula_cells):
                 if formula.data_type == "f" and self._lacks_result(stored[place]):
                     row[place] = formula.value if isinstance(formula.value, str) else "=…"
-            self._room -= 1 + len(row) + sum(map(len, row))
-            if self._room < 0 or number > _LAST_ROW:
-                raise FormatError(
-                    f"{self._path}: as text, the workbook is larger than the limit of {MAX_TEXT_BYTES // 2**20} MiB, "
-                    f"or has over {_LAST_ROW} rows. Copy only the sites to a new workbook."
-                )
+            self._count(number, row)
             if any(row) and (row := cells.tidy(row)):
                 yield number, row
+
+    def _with_merged_cells(self, sheet: Any, rows: Iterator[tables.Row]) -> Iterator[tables.Row]:
+        """A cell that is merged down over several rows is stored only in the first, and holds for all."""
+        # In its streaming mode, openpyxl tells neither the merged cells nor, in public, the sheet's file.
+        last_rows = _last_rows_of_merged_cells(self._members[sheet._worksheet_path])
+        running: dict[int, tuple[int, str]] = {}
+        for number, row in rows:
+            running = {place: (last, text) for place, (last, text) in running.items() if number <= last}
+            if running:
+                row.extend([""] * (max(running) + 1 - len(row)))
+                for place, (_, text) in running.items():
+                    row[place] = text
+                self._count(number, row)
+            for place, last in last_rows.get(number, {}).items():
+                if place < len(row) and row[place]:
+                    running[place] = last, row[place]
+            yield number, row
+
+    def _count(self, number: int, row: list[str]) -> None:
+        self._room -= 1 + len(row) + sum(map(len, row))
+        if self._room < 0 or number > _LAST_ROW:
+            raise FormatError(
+                f"{self._path}: as text, the workbook is larger than the limit of {MAX_TEXT_BYTES // 2**20} MiB, "
+                f"or has over {_LAST_ROW} rows. Copy only the sites to a new workbook."
+            )
 
     def _lacks_result(self, cell: Any) -> bool:
         """Programs other than spreadsheets write formulas without their results, or with 0 in their place."""
@@ -106,12 +133,11 @@ def _stored_rows(sheet: Any) -> Iterator[Any]:
     return iter(sheet.iter_rows())
 
 
-def _text(value: object) -> str:
-    """A spreadsheet takes 33:57:30 for a duration, so durations and times are written that way again."""
-    if isinstance(value, datetime.timedelta):
-        minutes, seconds = divmod(abs(value.total_seconds()), 60)
-        sign = "-" if value.total_seconds() < 0 else ""
-        return f"{sign}{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:07.4f}"
-    if isinstance(value, float):
-        return cells.unambiguous(value)
-    return str(value)
+def _last_rows_of_merged_cells(sheet_xml: bytes) -> dict[int, dict[int, int]]:
+    """By the number of their first row, and then by the place of their first column."""
+    from openpyxl.utils import column_index_from_string
+
+    last_rows: dict[int, dict[int, int]] = {}
+    for column, first, last in _MERGED.findall(sheet_xml):
+        last_rows.setdefault(int(first), {})[column_index_from_string(column.decode()) - 1] = int(last)
+    return last_rows
