@@ -64,9 +64,11 @@ def dat_text(blocks, header="99{month:2d}99{hour:2d}{levels:3d}", captions="once
     lines = []
     for (month, hour), rows in blocks.items():
         captioned = captions == "always" or (captions == "once" and not lines)
-        lines += ["YYMMDDHH NL"] * captioned
+        if captioned:
+            lines.append("YYMMDDHH NL")
         lines.append(header.format(month=month, hour=hour, levels=len(rows)))
-        lines += ["Press (hPa) Z (km) Temp (K) RH (%/100)"] * captioned
+        if captioned:
+            lines.append("Press (hPa) Z (km) Temp (K) RH (%/100)")
         lines += [f"{p:10.3f}{z:8.2f}{t:9.2f} {fortran(rh)}" for p, z, t, rh in rows]
     return "\n".join(lines) + "\n"
 
@@ -163,7 +165,7 @@ def synthetic_climate(warmer=0):
     for name, mean, step in (("P", 1000, 10), ("T", 290 + warmer, 5), ("RHO", 10, 2), ("V", 20, 8)):
         values |= {f"{name}_mean": mean, f"{name}_2": mean + step, f"{name}_1": mean + 2 * step}
     values |= {"P_std": 4, "T_std": 3, "kV": 2, "lambdaV": 25}
-    return {name: value + 0 * ground for name, value in values.items()}
+    return {name: np.full(ground.shape, value, dtype=float) for name, value in values.items()}
 
 
 def synthetic_terrain(lat):
@@ -191,9 +193,11 @@ def synthetic_weather(times=("2024-07-01T00", "2024-07-01T06"), lat=(50, 49.75),
     dims = ("valid_time", "pressure_level", "latitude", "longitude")
     axes = (np.array(times, "M8[ns]"), [1000.0, 925, 850, 700, 500, 300, 100, 10], list(lat), list(lon))
     fields, step = xr.Dataset(coords=dict(zip(dims, axes, strict=True))), xr.DataArray(range(len(times)), dims=dims[0])
-    zero = 0.0 * step * fields.pressure_level * fields.latitude * fields.longitude
-    fields["t"] = (zero + 260).assign_attrs(units="K")
-    fields["z"] = (zero + 287.054 * 260 * np.log(1000 / fields.pressure_level)).assign_attrs(units="m**2 s**-2")
-    fields["q"] = (zero + 0.001 * (1 + step % 2) * (fields.pressure_level / 1000) ** 3).assign_attrs(units="kg kg**-1")
+    for name, values, units in (
+        ("t", xr.DataArray(260.0), "K"),
+        ("z", 287.054 * 260 * np.log(1000 / fields.pressure_level), "m**2 s**-2"),
+        ("q", 0.001 * (1 + step % 2) * (fields.pressure_level / 1000) ** 3, "kg kg**-1"),
+    ):
+        fields[name] = (dims, values.variable.set_dims(fields.sizes).transpose(*dims).values.copy(), {"units": units})
     fields.pressure_level.attrs["units"] = "hPa"
     return fields.assign_attrs(source="SYNTHETIC")
