@@ -107,3 +107,13 @@ def grib_messages(names=("t", "gh", "q"), levels=LEVELS, **keys):
         for name, value in zip(("t", "gh", "q"), column(level), strict=True)
         if name in names
     ]
+
+
+def with_both_humidities(**layout):
+    plain = fields(**layout)
+    return plain.assign(r=relative_humidity(plain))
+
+
+def kept(fields, name, where, other=np.nan):
+    """With `other` in a variable, but for `where`."""
+    return fields.assign({name: fields[name].where(where, other).assign_attrs(fields[name].attrs)})

@@ -17,12 +17,15 @@ def from_pressure_levels(
     """A weather model's fields on pressure levels, as profiles that every query takes.
 
     The result is lazy. Only a few columns are read at once, to check that the fields are in the units they state.
+    Every other column is checked when it is read, so a later call may refuse it, or warn that its humidity is missing
+    near the ground or ends below the level of 500 hPa. Fill values such as -9999 are taken as gaps.
 
     Parameters
     ----------
     fields : xarray.Dataset
         ERA5, IFS, GFS, HRRR, MERRA-2, JRA-3Q, CMIP or any CF Dataset on pressure levels. It needs temperature,
-        geopotential or its height, and specific or relative humidity, of which the specific is preferred.
+        geopotential or its height, and specific or relative humidity, of which the specific is preferred. The gaps
+        in the one are filled from the other.
     surface_altitude : "ground", float, xarray.DataArray or None, default "ground"
         The height under which no path starts: the ground of P.1511, or km above sea level from -0.5 to 9, as one
         number or on the grid of the fields. Levels that the model masks under its own ground are filled, so that a
@@ -30,7 +33,7 @@ def from_pressure_levels(
         where that lies under the ground.
     phase : {"mixed", "water", "ice"}, default "mixed"
         What the relative humidity is relative to. "mixed" passes from water at 0 °C to ice at -23 °C, as in the
-        models of ECMWF and, nearly, in GFS. It has no effect where specific humidity is used.
+        models of ECMWF and, nearly, in GFS. ICON needs "water". It has no effect where specific humidity is used.
 
     Returns
     -------

@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 from xarray.backends import BackendArray
 
-from ituatmos.core.types import Indices
+from ituatmos.core.types import Floats, Indices
 from ituatmos.engine import stored, xarray_internals
 
 _Box: TypeAlias = Mapping[Hashable, slice | Indices]
@@ -23,22 +23,33 @@ def lazily(formula: Callable[..., Any], *inputs: xr.Variable) -> xr.Variable:
     return _variable(functools.partial(_computed, formula, inputs), inputs[0].sizes, _chunks(*inputs))
 
 
-def gaps_filled(formula: Callable[..., Any], *inputs: xr.Variable, along: Hashable) -> xr.Variable:
-    """The first input, with NaN replaced by a formula that gets the whole of the dimension `along`, as its last."""
+def mended(
+    formula: Callable[..., Any], *inputs: xr.Variable, along: Hashable, flawed: Callable[[Any], Any] = np.isnan
+) -> xr.Variable:
+    """The first input, with `flawed` values replaced by a formula that gets all of the dimension `along`, as last."""
     if any(variable.chunks is not None for variable in inputs):
-        filled = xr.apply_ufunc(
-            formula,
-            *(_in_one_chunk(variable, along) for variable in inputs),
-            input_core_dims=[[along]] * len(inputs),
-            output_core_dims=[[along]],
-            dask="parallelized",
-            output_dtypes=[np.float64],
-        )
-        return filled.transpose(*inputs[0].dims)
-    chunks = _chunks(*inputs)
-    if chunks is not None:
-        chunks[along] = inputs[0].sizes[along]
-    return _variable(functools.partial(_filled, formula, inputs, along), inputs[0].sizes, chunks)
+        return _by_columns_of_dask(formula, inputs, along)
+    return _by_columns(functools.partial(_mended, formula, flawed, inputs, along), inputs, along)
+
+
+def checked(check: Callable[..., None], *inputs: xr.Variable, along: Hashable) -> xr.Variable:
+    """The first input. Whenever all of the dimension `along` is read, `check` gets the inputs, with that as last."""
+    if any(variable.chunks is not None for variable in inputs):
+        return _by_columns_of_dask(functools.partial(_first_if_it_passes, check), inputs, along)
+    return _by_columns(functools.partial(_checked, check, inputs, along), inputs, along)
+
+
+def completed(variable: xr.Variable, spare: xr.Variable, *, along: Hashable) -> xr.Variable:
+    """With its NaN replaced from `spare`. Without dask, only the columns `along` that have some are read of that."""
+    if variable.chunks is not None or spare.chunks is not None:
+        return lazily(first_known, variable, spare)
+    return _variable(functools.partial(_completed, variable, spare, along), variable.sizes, _chunks(variable, spare))
+
+
+def first_known(values: Floats, *others: Floats) -> Floats:
+    for other in others:
+        values = np.where(np.isnan(values), other, values)
+    return values
 
 
 def picked(variable: xr.Variable, dim: Hashable, positions: Mapping[Hashable, Indices]) -> xr.Variable:
@@ -69,6 +80,34 @@ def renamed(variable: xr.Variable, names: Mapping[Hashable, Hashable]) -> xr.Var
     if chunks is not None:
         result.encoding[stored.CHUNKS] = {names.get(dim, dim): size for dim, size in chunks.items()}
     return result
+
+
+def _by_columns(read: Callable[[_Box], Any], inputs: tuple[xr.Variable, ...], along: Hashable) -> xr.Variable:
+    chunks = _chunks(*inputs)
+    if chunks is not None:
+        chunks[along] = inputs[0].sizes[along]
+    return _variable(read, inputs[0].sizes, chunks)
+
+
+def _by_columns_of_dask(formula: Callable[..., Any], inputs: tuple[xr.Variable, ...], along: Hashable) -> xr.Variable:
+    result = xr.apply_ufunc(
+        functools.partial(_of_broadcast, formula),
+        *(_in_one_chunk(variable, along) for variable in inputs),
+        input_core_dims=[[along]] * len(inputs),
+        output_core_dims=[[along]],
+        dask="parallelized",
+        output_dtypes=[np.float64],
+    )
+    return result.transpose(*inputs[0].dims)
+
+
+def _of_broadcast(formula: Callable[..., Any], first: Floats, *others: Floats) -> Any:
+    return formula(first, *(np.broadcast_to(other, first.shape) for other in others))
+
+
+def _first_if_it_passes(check: Callable[..., None], first: Floats, *others: Floats) -> Floats:
+    check(first, *others)
+    return first
 
 
 def _in_one_chunk(variable: xr.Variable, dim: Hashable) -> xr.Variable:
@@ -122,18 +161,54 @@ def _computed(formula: Callable[..., Any], inputs: tuple[xr.Variable, ...], box:
     return formula(*_parts(inputs, box))
 
 
-def _filled(formula: Callable[..., Any], inputs: tuple[xr.Variable, ...], along: Hashable, box: _Box) -> Any:
+def _mended(
+    formula: Callable[..., Any],
+    flawed: Callable[[Any], Any],
+    inputs: tuple[xr.Variable, ...],
+    along: Hashable,
+    box: _Box,
+) -> Any:
     values = stored.read(inputs[0], box)
-    if not np.isnan(values).any():
+    if not flawed(values).any():
         return values
-    axis, everywhere = inputs[0].dims.index(along), np.arange(inputs[0].sizes[along])
     whole = {**box, along: slice(None)}
-    if not np.array_equal(everywhere[box[along]], everywhere):
+    if not _has_all(box, along, inputs[0]):
         values = stored.read(inputs[0], whole)
+    columns = formula(*_columns(values, inputs, along, whole))
+    return np.moveaxis(columns[..., box[along]], -1, inputs[0].dims.index(along))
+
+
+def _checked(check: Callable[..., None], inputs: tuple[xr.Variable, ...], along: Hashable, box: _Box) -> Any:
+    values = stored.read(inputs[0], box)
+    if values.size and _has_all(box, along, inputs[0]):
+        check(*_columns(values, inputs, along, box))
+    return values
+
+
+def _has_all(box: _Box, dim: Hashable, variable: xr.Variable) -> bool:
+    everywhere = np.arange(variable.sizes[dim])
+    return np.array_equal(everywhere[box[dim]], everywhere)
+
+
+def _columns(values: Floats, inputs: tuple[xr.Variable, ...], along: Hashable, box: _Box) -> list[Floats]:
+    """The `values` read from the first input, and the same part of the others, each with `along` last."""
     sizes = dict(zip(inputs[0].dims, values.shape, strict=True))
-    others = (each.isel(whole, missing_dims="ignore").compute().set_dims(sizes).values for each in inputs[1:])
-    filled = formula(*(np.moveaxis(each, axis, -1) for each in (values, *others)))
-    return np.moveaxis(filled[..., box[along]], -1, axis)
+    others = (each.isel(box, missing_dims="ignore").compute().set_dims(sizes).values for each in inputs[1:])
+    return [np.moveaxis(each, inputs[0].dims.index(along), -1) for each in (values, *others)]
+
+
+def _completed(variable: xr.Variable, spare: xr.Variable, along: Hashable, box: _Box) -> Any:
+    values = stored.read(variable, box)
+    gaps = xr.Variable(variable.dims, np.isnan(values))
+    if not gaps.values.any():
+        return values
+    around = {dim: np.flatnonzero(gaps.any(set(gaps.dims) - {dim}).values) for dim in gaps.dims}
+    around[along] = np.arange(gaps.sizes[along])
+    wanted = {dim: np.arange(size)[box[dim]][around[dim]] for dim, size in variable.sizes.items()}
+    spares = xr.Variable(spare.dims, stored.read(spare, wanted)).transpose(*variable.dims).values
+    values, part = values.copy(), np.ix_(*around.values())
+    values[part] = first_known(values[part], spares)
+    return values
 
 
 def _picked(variable: xr.Variable, dim: Hashable, positions: Mapping[Hashable, Indices], box: _Box) -> Any:

@@ -30,3 +30,14 @@ def held(request, tmp_path):
     yield hold
     for each in opened:
         each.close()
+
+
+@pytest.fixture
+def mexico(real_fields):
+    return real_fields("era5-pressure-levels.nc").sel(latitude=slice(20, 18), longitude=slice(-98, -95))
+
+
+@pytest.fixture
+def yukon(real_fields):
+    names = {"Temperature": "t", "Geopotential height": "gh", "Specific humidity": "q", "Relative humidity": "r"}
+    return real_fields("jra3q.nc").rename(names)

@@ -1,17 +1,20 @@
 """From a weather model's fields to profiles, lazily."""
 
+import contextlib
 import functools
 
 import numpy as np
 import xarray as xr
 
-from ituatmos.atmospheres.lazy_variables import gaps_filled, lazily, remembered
-from ituatmos.atmospheres.pressure_levels import humidity, underground
+from ituatmos.atmospheres.lazy_variables import checked, completed, lazily, mended, remembered
+from ituatmos.atmospheres.pressure_levels import humidity, true_columns, underground
+from ituatmos.atmospheres.pressure_levels.fields import Field
 from ituatmos.atmospheres.pressure_levels.grid import Grid
 from ituatmos.atmospheres.pressure_levels.humidity import ModelPhase
 from ituatmos.atmospheres.pressure_levels.levels import DOWNLOAD, holds_pressures, level_of
+from ituatmos.atmospheres.pressure_levels.missing_vapour import warn_of_missing_vapour
 from ituatmos.atmospheres.pressure_levels.names import description, find_field
-from ituatmos.atmospheres.pressure_levels.true_units import Field, Sample
+from ituatmos.atmospheres.pressure_levels.true_units import Sample
 from ituatmos.core import schema
 from ituatmos.core.errors import warn
 from ituatmos.core.types import Floats
@@ -36,17 +39,22 @@ def grid_of(fields: xr.Dataset) -> Grid:
 
 def in_our_model(fields: xr.Dataset, grid: Grid, phase: ModelPhase, *, fill_underground: bool) -> xr.Dataset:
     pressure = grid.pressure
-    sample = Sample(Field(grid.temperature, grid.laid_on(grid.temperature)), pressure)
-    temperature = sample.temperature
+    field = Field(grid.temperature, grid.laid_on(grid.temperature))
+    sample = Sample(field, pressure)
+    temperature = given = remembered(true_columns.temperature(field, pressure))
     if fill_underground:
-        temperature = gaps_filled(underground.temperature, temperature, pressure, along="level")
-    temperature = remembered(temperature)
+        temperature = remembered(mended(underground.temperature, given, pressure, along="level"))
 
     height = _like(temperature, _geopotential_height(fields, grid, sample))
     vapour = _vapour_pressure(fields, grid, sample, temperature, phase)
+    if vapour is None:
+        warn(f"These fields have no humidity, so that of P.835 Annex 1 stands in for it. {DOWNLOAD}.")
+        vapour = lazily(_where_known, temperature, xr.Variable((), np.nan))
+    else:
+        vapour = checked(warn_of_missing_vapour, vapour, pressure, given, along="level")
     if fill_underground:
-        height = gaps_filled(underground.geopotential_height, height, pressure, temperature, along="level")
-        vapour = gaps_filled(underground.vapour_pressure, vapour, pressure, along="level")
+        height = mended(underground.geopotential_height, height, pressure, temperature, along="level")
+        vapour = mended(underground.vapour_pressure, vapour, pressure, along="level")
 
     data = {
         "pressure": lazily(_where_known, temperature, pressure),
@@ -64,43 +72,54 @@ def _source(fields: xr.Dataset) -> str:
     return f"the user's fields on pressure levels ({stated})" if stated else "the user's fields on pressure levels"
 
 
-def _on_pressure_levels(fields: xr.Dataset, grid: Grid, *standard_names: str) -> tuple[str, Field] | None:
-    """The first of them, unless another has more of the levels that matter."""
-    counted = {}
+def _on_pressure_levels(fields: xr.Dataset, grid: Grid, *standard_names: str) -> list[tuple[str, xr.DataArray]]:
+    """In the order given, but for those that have more of the levels that matter."""
+    found = []
     for name in standard_names:
         array = find_field(fields, name)
         level = None if array is None else level_of(array)
         if array is not None and level is not None and holds_pressures(level) and grid.count_levels(array, 0):
-            counted[name] = (grid.count_levels(array, _TOP_OF_THE_VAPOUR), array)
-    if not counted:
-        return None
-    name = max(counted, key=lambda each: counted[each][0])
-    return name, Field(counted[name][1], grid.laid_on(counted[name][1]))
+            found.append((name, array))
+    return sorted(found, key=lambda each: -grid.count_levels(each[1], _TOP_OF_THE_VAPOUR))
 
 
 def _geopotential_height(fields: xr.Dataset, grid: Grid, sample: Sample) -> xr.Variable:
     """An `altitude` among the fields is a label from the standard atmosphere, and is never used."""
     found = _on_pressure_levels(fields, grid, "geopotential", "geopotential_height")
-    if found is None:
+    if not found:
         raise ValueError(f"found no geopotential, so the levels have no heights. {DOWNLOAD}")
-    return sample.geopotential_height(found[1])
+    _, array = found[0]
+    field = Field(array, grid.laid_on(array))
+    return true_columns.geopotential_height(field, sample.unit_of_height(field), grid.pressure)
 
 
 def _vapour_pressure(
     fields: xr.Dataset, grid: Grid, sample: Sample, temperature: xr.Variable, phase: ModelPhase
-) -> xr.Variable:
+) -> xr.Variable | None:
+    """From the preferred measure of humidity, and from the other where that has gaps."""
     found = _on_pressure_levels(fields, grid, "specific_humidity", "relative_humidity")
-    if found is None:
-        warn(f"These fields have no humidity, so that of P.835 Annex 1 stands in for it. {DOWNLOAD}.")
-        return lazily(_where_known, temperature, xr.Variable((), np.nan))
-    name, field = found
-    if name == "relative_humidity":
-        formula = functools.partial(humidity.from_relative, phase=phase)
-        return lazily(formula, _like(temperature, sample.relative_humidity(field)), grid.pressure, temperature)
-    described = description(field.stored)
-    is_ratio = "mixing_ratio" in described and "specific" not in described
-    specific = _like(temperature, sample.specific_humidity(field))
-    return lazily(humidity.from_mixing_ratio if is_ratio else humidity.from_specific, specific, grid.pressure)
+    if not found:
+        return None
+
+    def vapour_from(name: str, array: xr.DataArray) -> xr.Variable:
+        field = Field(array, _like(temperature, grid.laid_on(array)))
+        if name == "relative_humidity":
+            formula = functools.partial(humidity.from_relative, phase=phase)
+            return lazily(formula, true_columns.relative_humidity(field, grid.pressure), grid.pressure, temperature)
+        described = description(array)
+        is_ratio = "mixing_ratio" in described and "specific" not in described
+        specific = true_columns.specific_humidity(field, grid.pressure, temperature)
+        return lazily(humidity.from_mixing_ratio if is_ratio else humidity.from_specific, specific, grid.pressure)
+
+    (name, array), *others = found
+    check = sample.check_relative_humidity if name == "relative_humidity" else sample.check_specific_humidity
+    check(Field(array, grid.laid_on(array)))
+    vapour = vapour_from(name, array)
+    for other in others:
+        # A second humidity on another grid, or in unknown units, is no reason to refuse a sound first one.
+        with contextlib.suppress(ValueError):
+            vapour = completed(vapour, vapour_from(*other), along="level")
+    return vapour
 
 
 def _like(temperature: xr.Variable, variable: xr.Variable) -> xr.Variable:

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ituatmos.atmospheres.lazy_variables import lazily, picked, renamed
+from ituatmos.atmospheres.lazy_variables import first_known, lazily, picked, renamed
+from ituatmos.atmospheres.pressure_levels.fill_values import without_huge
 from ituatmos.atmospheres.pressure_levels.levels import DOWNLOAD, level_of, pressures_of
 from ituatmos.atmospheres.pressure_levels.names import find_place
 from ituatmos.atmospheres.pressure_levels.valid_times import in_series, valid_times
@@ -16,7 +17,6 @@ from ituatmos.core.types import Floats, Indices
 
 _RELEASES = "expver"
 """A dimension of some ERA5 files: each time is in either the final or the preliminary data, and NaN in the other."""
-_FILL_VALUES = 1e8
 
 
 class Grid:
@@ -74,7 +74,7 @@ class Grid:
         variable, level = array.variable, _level(array).name
         if _RELEASES in variable.dims:
             releases = (variable.isel({_RELEASES: each}) for each in range(variable.sizes[_RELEASES]))
-            variable = lazily(_first_known, *releases)
+            variable = lazily(first_known, *releases)
         own = self._levels if level == self._level_dim else _matching(_pressures(array), self.pressure.values)
         variable = _laid_along(variable, "level", {level: np.arange(array.sizes[level])}, own)
 
@@ -91,7 +91,7 @@ class Grid:
                 "Put the fields on one grid"
             )
         places = {dim: name for dim, name in self.names.items() if name != "time"}
-        return renamed(lazily(_without_fill_values, variable), places)
+        return renamed(lazily(without_huge, variable), places)
 
     def count_levels(self, array: xr.DataArray, lowest_pressure: float) -> int:
         """How many of the grid's levels a field has, up to that pressure."""
@@ -127,17 +127,6 @@ def _laid_along(variable: xr.Variable, dim: str, positions: dict[Hashable, Indic
 
 def _where_present(values: Floats, position: Floats) -> Floats:
     return np.where(position >= 0, values, np.nan)
-
-
-def _first_known(values: Floats, *others: Floats) -> Floats:
-    for other in others:
-        values = np.where(np.isnan(values), other, values)
-    return values
-
-
-def _without_fill_values(values: Floats) -> Floats:
-    """Such as MERRA-2's 1e15, where the attribute that names it was lost."""
-    return np.where(np.abs(values) > _FILL_VALUES, np.nan, values)
 
 
 def _degrees(axis: xr.DataArray) -> Floats:

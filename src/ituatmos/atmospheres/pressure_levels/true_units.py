@@ -1,17 +1,17 @@
-"""The fields in our units, once a few of their columns show that the stated units are true.
+"""Whether the stated units are true, judged by a few columns when the fields are opened.
 
 xarray keeps attributes through arithmetic, so a field that the user has converted may still carry its old units.
 """
 
-import functools
 from collections.abc import Hashable
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from ituatmos.atmospheres.humidity_units import looks_like_fractions
-from ituatmos.atmospheres.lazy_variables import lazily
+from ituatmos.atmospheres.pressure_levels.fields import ADVICE, Field, fits_pressure, km_per, rough_height
+from ituatmos.atmospheres.pressure_levels.fill_values import is_doubtful_height
 from ituatmos.atmospheres.pressure_levels.names import description
 from ituatmos.core import units
 from ituatmos.core.types import Floats
@@ -22,27 +22,6 @@ from ituatmos.standards.p453.humidity import vapour_pressure_from_specific_humid
 _SAMPLED_PRESSURES = (1000, 850, 500, 300)
 _SAMPLED_NODES = 8
 _GEOPOTENTIAL = "m2 s-2"
-_SCALE_HEIGHT = 7.4
-"""km, that of air at 253 K. No real layer's is more than a third off."""
-_ADVICE = "Convert the values, or correct the units attribute"
-
-
-class Field(NamedTuple):
-    """As the file describes it, and as it lies on the grid."""
-
-    stored: xr.DataArray
-    values: xr.Variable
-
-    def is_said_to_be(self, assumed: str) -> str:
-        stated = units.attribute(self.stored)
-        if stated:
-            return f"{self.stored.name} says that it is in {stated!r}"
-        return f"{self.stored.name} has no units, and would be taken as {assumed}"
-
-    def converted(self, ours: str) -> xr.Variable:
-        stated = units.attribute(self.stored) or ours
-        units.converted(0.0, stated, ours, str(self.stored.name))
-        return lazily(functools.partial(units.converted, units=stated, ours=ours, name=""), self.values)
 
 
 class Sample:
@@ -54,19 +33,20 @@ class Sample:
         if levels.size == 1:
             levels = np.unique([0, pressure.size - 1])
         self.pressure: Floats = pressure.values[levels]
-        self.temperature = temperature.converted("K")
+        converted = temperature.in_kelvins()
         for time in (slice(0, 1), slice(-1, None)):
-            self._part: dict[Hashable, Any] = {dim: _middle(size) for dim, size in self.temperature.sizes.items()}
+            self._part: dict[Hashable, Any] = {dim: _middle(size) for dim, size in converted.sizes.items()}
             self._part |= {"level": levels, "time": time}
-            kelvins = self.of(self.temperature)
+            kelvins = self.of(converted)
             if np.isfinite(kelvins).any():
                 break
         self._kelvins = _by_level(kelvins)
         for level, found in zip(self.pressure, self._kelvins, strict=True):
             if found < 130 or found > 350:
+                advice = ADVICE if -90 < found < 700 else "If that number marks missing data, replace it by NaN"
                 raise ValueError(
                     f"{temperature.is_said_to_be('K')}, but then the air at {level:g} hPa would be at {found:.0f} K. "
-                    f"{_ADVICE}"
+                    f"{advice}"
                 )
 
     def of(self, variable: xr.Variable) -> Floats:
@@ -74,9 +54,9 @@ class Sample:
         part = variable.isel(self._part, missing_dims="ignore").compute()
         return part.transpose(..., "level").values.reshape(-1, self.pressure.size)
 
-    def specific_humidity(self, field: Field) -> xr.Variable:
-        """kg/kg. A wrong unit is a factor of 1000, and real air lies between 1 and 150 % of saturation."""
-        humidity = field.converted("kg kg-1")
+    def check_specific_humidity(self, field: Field) -> None:
+        """A wrong unit is a factor of 1000, and real air lies between 1 and 150 % of saturation."""
+        humidity = field.humidity_in("kg kg-1")
         vapour = vapour_pressure_from_specific_humidity(np.clip(_by_level(self.of(humidity)), 0, 1), self.pressure)
         saturation = vapour / p453.saturation_pressure_from_temperature(self._kelvins, self.pressure)
         in_weather = saturation[(self.pressure >= 200) & (saturation > 0)]
@@ -84,14 +64,11 @@ class Sample:
             likely = "g/kg" if np.median(in_weather) > 1 else "1000 times too small, as kg/kg called g/kg are"
             raise ValueError(
                 f"{field.is_said_to_be('kg/kg')}, but then the air would hold {np.median(in_weather):.2g} times the "
-                f"vapour that saturates it. The values seem to be {likely}. {_ADVICE}"
+                f"vapour that saturates it. The values seem to be {likely}. {ADVICE}"
             )
-        return humidity
 
-    def relative_humidity(self, field: Field) -> xr.Variable:
-        """%."""
-        humidity = field.converted("%")
-        percent = self.of(humidity)
+    def check_relative_humidity(self, field: Field) -> None:
+        percent = self.of(field.humidity_in("%"))
         if looks_like_fractions(percent, self.pressure):
             raise ValueError(
                 f"{field.is_said_to_be('%')}, but its values look like fractions of 1. Multiply them by 100, "
@@ -100,26 +77,25 @@ class Sample:
         if (_by_level(percent) > 300).any():
             raise ValueError(
                 f"{field.is_said_to_be('%')}, but then the relative humidity would reach {np.nanmax(percent):.0f} %. "
-                f"{_ADVICE}"
+                f"{ADVICE}"
             )
-        return humidity
 
-    def geopotential_height(self, field: Field) -> xr.Variable:
-        """km'. Pressure tells how high a level is, so a field without units gets those that fit."""
+    def unit_of_height(self, field: Field) -> str:
+        """Pressure tells how high a level is, so a field without units gets those that fit."""
         stated, name = units.attribute(field.stored), str(field.stored.name)
         is_energy = "geopotential" in (name.lower(), *description(field.stored).split()) or name == "z"
         usual = _GEOPOTENTIAL if is_energy else "m"
-        values = _by_level(self.of(field.values))
+        columns = self.of(field.values)
+        values = _by_level(np.where(is_doubtful_height(columns), np.nan, columns))
         pressure, values = self.pressure[np.isfinite(values)], values[np.isfinite(values)]
         for unit in [stated] if stated else [usual, "m", _GEOPOTENTIAL, "km"]:
-            per_unit = _km_per(unit, name)
-            if _heights_fit(values * per_unit, pressure):
-                return lazily(functools.partial(np.multiply, per_unit), field.values)
-        heights = values * _km_per(stated or usual, name)
+            if _heights_fit(values * km_per(unit, name), pressure):
+                return unit
+        heights = values * km_per(stated or usual, name)
         raise ValueError(
             f"{field.is_said_to_be(usual)}, but then the level of {pressure[-1]:g} hPa would be {heights[-1]:.3g} km "
-            f"high, and that pressure is found near {_rough_height(pressure[-1]):.2g} km. "
-            f"{_likely_cause(_stretch(heights, pressure))}{_ADVICE}"
+            f"high, and that pressure is found near {rough_height(pressure[-1]):.2g} km. "
+            f"{_likely_cause(_stretch(heights, pressure))}{ADVICE}"
         )
 
 
@@ -134,25 +110,14 @@ def _by_level(columns: Floats) -> Floats:
     return np.array([np.median(level) if level.size else np.nan for level in known])
 
 
-def _km_per(unit: str, name: str) -> float:
-    if units.spelling(unit) in ("m2s-2", "m2/s2", "jkg-1", "j/kg"):
-        return 1e-3 / STANDARD_GRAVITY
-    return float(units.converted(1.0, unit, "km", name))
-
-
-def _rough_height(pressure: Any) -> Any:
-    return _SCALE_HEIGHT * np.log(1013.25 / pressure)
-
-
 def _stretch(heights: Floats, pressure: Floats) -> float:
     """How many times as thick the layer between the outer levels is as it should be. 1 for a single level."""
-    rough = _rough_height(pressure)
+    rough = rough_height(pressure)
     return float((heights[-1] - heights[0]) / (rough[-1] - rough[0])) if np.unique(pressure).size > 1 else 1.0
 
 
 def _heights_fit(heights: Floats, pressure: Floats) -> bool:
-    rough = _rough_height(pressure)
-    return bool((np.abs(heights - rough) < 1.5 + rough / 4).all()) and 0.6 < _stretch(heights, pressure) < 1.5
+    return bool(fits_pressure(heights, pressure).all()) and 0.6 < _stretch(heights, pressure) < 1.5
 
 
 def _likely_cause(stretch: float) -> str:
@@ -160,4 +125,4 @@ def _likely_cause(stretch: float) -> str:
         return "The values seem to have been divided by g (9.80665), or by 10. "
     if 0.6 < stretch / STANDARD_GRAVITY < 1.5:
         return "The values seem to be geopotential (m2 s-2), which is the height times g (9.80665). "
-    return "The levels' own units may be wrong instead. "
+    return "The levels' own units may be wrong instead, or the values may mark missing data. "

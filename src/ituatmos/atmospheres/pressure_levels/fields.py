@@ -1,0 +1,72 @@
+"""A field of a weather model, and what its numbers mean in our units."""
+
+import functools
+from typing import Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from ituatmos.atmospheres.lazy_variables import lazily
+from ituatmos.atmospheres.pressure_levels import fill_values
+from ituatmos.core import units
+from ituatmos.core.types import Floats
+from ituatmos.standards.iso2533.us1976 import STANDARD_GRAVITY
+
+ADVICE = "Convert the values, or correct the units attribute"
+
+_SCALE_HEIGHT = 7.4
+"""km, that of air at 253 K. No real layer's is more than a third off."""
+
+
+class Field(NamedTuple):
+    """As the file describes it, and as it lies on the grid."""
+
+    stored: xr.DataArray
+    values: xr.Variable
+
+    def is_said_to_be(self, assumed: str) -> str:
+        stated = units.attribute(self.stored)
+        if stated:
+            return f"{self.stored.name} says that it is in {stated!r}"
+        return f"{self.stored.name} has no units, and would be taken as {assumed}"
+
+    def in_kelvins(self) -> xr.Variable:
+        """With NaN for fill values."""
+        return lazily(functools.partial(_kelvins, self._stated_or("K")), self.values)
+
+    def humidity_in(self, ours: str) -> xr.Variable:
+        """With NaN for fill values other than 0."""
+        return lazily(functools.partial(_humidity, self._stated_or(ours), ours), self.values)
+
+    def _stated_or(self, ours: str) -> str:
+        """Units of another quantity are refused here, before anything is read."""
+        stated = units.attribute(self.stored) or ours
+        units.converted(0.0, stated, ours, str(self.stored.name))
+        return stated
+
+
+def km_per(unit: str, name: str) -> float:
+    """Of geopotential height, for a unit of that or of geopotential."""
+    if units.spelling(unit) in ("m2s-2", "m2/s2", "jkg-1", "j/kg"):
+        return 1e-3 / STANDARD_GRAVITY
+    return float(units.converted(1.0, unit, "km", name))
+
+
+def rough_height(pressure: Any) -> Any:
+    return _SCALE_HEIGHT * np.log(1013.25 / pressure)
+
+
+def fits_pressure(heights: Floats, pressure: Floats) -> NDArray[np.bool_]:
+    """Whether any real air has these pressures at these km."""
+    rough = rough_height(pressure)
+    return np.less(np.abs(heights - rough), 1.5 + rough / 4)
+
+
+def _kelvins(stated: str, values: Floats) -> Floats:
+    return fill_values.without_zero_kelvin(units.converted(fill_values.without_usual(values), stated, "K", ""))
+
+
+def _humidity(stated: str, ours: str, values: Floats) -> Floats:
+    humidity = units.converted(fill_values.without_usual(values), stated, ours, "")
+    return fill_values.without_negative_humidity(humidity, ours)

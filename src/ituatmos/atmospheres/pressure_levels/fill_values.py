@@ -1,0 +1,61 @@
+"""Numbers that mark missing data, where the attribute that names them was lost. They become NaN.
+
+Zeros of humidity and heights are judged in whole columns, with the levels last and rising.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ituatmos.core.types import Floats
+
+_HUGE = 1e8
+"""MERRA-2 has 1e15, CMIP 1e20 and NetCDF itself 9.96921e36."""
+_USUAL = np.array([999, 999.9, 999.99, 8888, 9999, 9999.9, 9999.99, 32767, 32768, 99999, 999999], np.float32)
+"""With either sign."""
+_LEAST_HUMIDITY = {"kg kg-1": -0.005, "%": -50.0}
+"""Packing and spectral models leave dry air a little under 0, but not as far as this."""
+_HIGHEST_GROUND = 500.0
+"""hPa."""
+
+
+def without_huge(values: Floats) -> Floats:
+    return np.where(np.abs(values) > _HUGE, np.nan, values)
+
+
+def without_usual(values: Floats) -> Floats:
+    return np.where(_is_usual(values), np.nan, values)
+
+
+def without_zero_kelvin(kelvins: Floats) -> Floats:
+    return np.where(kelvins == 0, np.nan, kelvins)
+
+
+def without_negative_humidity(humidity: Floats, unit: str) -> Floats:
+    return np.where(humidity < _LEAST_HUMIDITY[unit], np.nan, humidity)
+
+
+def is_zero(values: Floats) -> NDArray[np.bool_]:
+    return np.equal(values, 0)
+
+
+def without_zeros_at_the_bottom(humidity: Floats, pressure: Floats) -> Floats:
+    """A layer aloft may be rounded to 0, but the air next to the ground is never that dry."""
+    at_the_bottom = np.logical_and.accumulate(is_zero(humidity) | np.isnan(humidity), axis=-1)
+    return np.where(at_the_bottom & (pressure[..., :1] >= _HIGHEST_GROUND), np.nan, humidity)
+
+
+def is_doubtful_height(values: Floats) -> NDArray[np.bool_]:
+    return is_zero(values) | _is_usual(values)
+
+
+def without_false_heights(values: Floats, fits: NDArray[np.bool_]) -> Floats:
+    """A level can really be at 0 or 9999 m, if that `fits` its pressure and lies between its neighbours."""
+    not_rising = np.diff(values, axis=-1) <= 0
+    is_false = ~fits | (values < 0)
+    is_false[..., 1:] |= not_rising
+    is_false[..., :-1] |= not_rising
+    return np.where(is_doubtful_height(values) & is_false, np.nan, values)
+
+
+def _is_usual(values: Floats) -> NDArray[np.bool_]:
+    return np.isin(np.abs(values).astype(np.float32), _USUAL)

@@ -1,0 +1,35 @@
+"""Warning of columns whose humidity leaves out much of their vapour. Arrays have the levels last, rising."""
+
+import numpy as np
+
+from ituatmos.atmospheres.pressure_levels.levels import DOWNLOAD
+from ituatmos.core.errors import warn
+from ituatmos.core.types import Floats
+
+_LOWER_TROPOSPHERE = 300.0
+"""hPa, counted from the lowest level that has a temperature."""
+_HIGH_ENOUGH = 500.0
+"""hPa. Real fields cut here have a median error of 1 to 2 % at 22 GHz; cut at 700 hPa, 3 to 9 %; at 850, 10 to 16 %."""
+_FROZEN_DRY = 258.0
+"""K. Colder air holds under 1.6 g/m³ even when it is saturated."""
+
+
+def warn_of_missing_vapour(vapour_pressure: Floats, pressure: Floats, kelvins: Floats) -> None:
+    """Levels that have no temperature are under the ground or absent, and need no humidity."""
+    has_air = np.isfinite(kelvins)
+    has_vapour = has_air & np.isfinite(vapour_pressure)
+    base = np.where(has_air, pressure, 0).max(axis=-1, keepdims=True)
+    has_low_vapour = (has_vapour & (pressure >= base - _LOWER_TROPOSPHERE)).any(axis=-1)
+    if (has_air.any(axis=-1) & ~has_low_vapour).any():
+        warn(
+            f"Some columns of these fields have no humidity in their lowest {_LOWER_TROPOSPHERE:g} hPa, only gaps, "
+            f"fill values or zeros. Most of their vapour is therefore a guess. {DOWNLOAD}."
+        )
+
+    top = np.where(has_vapour, pressure, np.inf).min(axis=-1, keepdims=True)
+    ends_low = (pressure == top) & (top > _HIGH_ENOUGH) & (kelvins > _FROZEN_DRY)
+    if ends_low.any():
+        warn(
+            f"The humidity of these fields ends as low as {pressure[ends_low].max():g} hPa, so P.835 Annex 1 supplies "
+            "much of the vapour, and a loss can be wrong by tens of percent. Download the levels up to 300 hPa or more."
+        )
