@@ -73,7 +73,7 @@ def _with_origin_as_detail(dataset: xr.Dataset) -> xr.Dataset:
     """A path's `vapour_origin` is news only where the vapour is not the source's own."""
     origin = dataset.variables["vapour_origin"]
     is_formula = not captions.reference_of(dataset) and (origin == schema.Origin.REFERENCE).all()
-    if is_formula or captions.is_own_model(dataset) or (origin == schema.Origin.DATA).all():
+    if is_formula or (origin == schema.Origin.DATA).all():
         return dataset.drop_vars("vapour_origin")
     return dataset.assign_coords(vapour_origin=_values(dataset, "vapour_origin"))
 

@@ -28,6 +28,7 @@ def column_inputs(dataset: xr.Dataset) -> dict[str, Input]:
         "month": ["month"] if knows_season(dataset) else [],
         "lowest_altitude": schema.LOWEST_ALTITUDES,
         "surface_altitude": ["surface_altitude"],
+        "site_altitude": [marks.SITE],
     }
     for name, candidates in sources.items():
         if found := next(filter(dataset.variables.__contains__, candidates), None):
@@ -64,6 +65,7 @@ class ColumnBlock:
     month: Floats | None
     lowest_altitude: Floats | None
     surface_altitude: Floats | None
+    site_altitude: Floats | None
     balance_tolerance: Floats | None
 
     @classmethod
@@ -80,6 +82,7 @@ class ColumnBlock:
             month=per_column(arrays, "month"),
             lowest_altitude=per_column(arrays, "lowest_altitude"),
             surface_altitude=per_column(arrays, "surface_altitude"),
+            site_altitude=per_column(arrays, "site_altitude"),
             balance_tolerance=per_column(arrays, "balance_tolerance"),
         )
 

@@ -7,11 +7,10 @@ from ituatmos.core.types import Floats, Indices
 from ituatmos.query.column.between_levels import TOLERANCE, Interpolation, State, rising
 from ituatmos.query.column.column_inputs import ColumnBlock
 from ituatmos.query.column.continuation import AirAbove, Continuation
-from ituatmos.query.column.extrapolation import AirBelow
+from ituatmos.query.column.extrapolation import GRID_STEP, AirBelow, with_foot
 from ituatmos.standards.p835 import annex1
 
 _NEAR_GROUND = 0.1
-_GRID_STEP = 0.1
 _USUAL_LAT = 45.0
 
 
@@ -44,7 +43,7 @@ class Columns:
     """A block of columns. Points are given flat, each with the row of its column."""
 
     def __init__(self, block: ColumnBlock, options: Continuation) -> None:
-        self._block = block
+        self._block = block = with_foot(block)
         self._data = data = Interpolation(
             block.altitude, State(block.pressure, block.temperature, block.vapour_density)
         )
@@ -60,7 +59,7 @@ class Columns:
         if block.lowest_altitude is not None or block.origin is not None:
             # A grid of heights seldom has the data's own lowest level, and paths would lose their wettest part.
             lowest = self._surface if block.lowest_altitude is None else block.lowest_altitude
-            self.base = np.where((lowest < self.base) & (self.base - lowest <= _GRID_STEP), lowest, self.base)
+            self.base = np.where((lowest < self.base) & (self.base - lowest <= GRID_STEP), lowest, self.base)
             self._lost_its_bottom = np.isnan(lowest) & (self.base > data.levels.altitude[:, 0])
         self.floor = np.full(count, -np.inf) if options.below == "extrapolate" else self.base
         """The lowest height that has values."""
