@@ -70,11 +70,16 @@ def test_humidity_that_ends_low_warns(held, top):
             density(held(shallow))
 
 
-def test_levels_up_to_500_hpa_and_very_cold_air_are_silent():
+def test_levels_up_to_500_hpa_are_silent():
     fields = weather_files.fields()
     assert density(fields.sel(level=slice(1000, 500))).notnull().all()
-    polar = changed(changed(fields, "t", lambda kelvin: kelvin - 35), "q", lambda humidity: humidity / 20)
-    assert density(polar.sel(level=slice(1000, 850))).notnull().all()
+
+
+def test_cold_air_that_ends_low_warns_too():
+    cold = changed(weather_files.fields(), "t", lambda kelvin: kelvin - 35)
+    polar = changed(cold, "q", lambda humidity: humidity / 20)
+    with pytest.warns(ia.DataWarning, match="ends as low as 850 hPa"):
+        density(polar.sel(level=slice(1000, 850)))
 
 
 class TestRealFiles:

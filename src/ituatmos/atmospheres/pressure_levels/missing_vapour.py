@@ -10,8 +10,6 @@ _LOWER_TROPOSPHERE = 300.0
 """hPa, counted from the lowest level that has a temperature."""
 _HIGH_ENOUGH = 500.0
 """hPa. Real fields cut here have a median error of 1 to 2 % at 22 GHz; cut at 700 hPa, 3 to 9 %; at 850, 10 to 16 %."""
-_FROZEN_DRY = 258.0
-"""K. Colder air holds under 1.6 g/m³ even when it is saturated."""
 
 
 def warn_of_missing_vapour(vapour_pressure: Floats, pressure: Floats, kelvins: Floats) -> None:
@@ -27,7 +25,7 @@ def warn_of_missing_vapour(vapour_pressure: Floats, pressure: Floats, kelvins: F
         )
 
     top = np.where(has_vapour, pressure, np.inf).min(axis=-1, keepdims=True)
-    ends_low = (pressure == top) & (top > _HIGH_ENOUGH) & (kelvins > _FROZEN_DRY)
+    ends_low = (pressure == top) & (top > _HIGH_ENOUGH)
     if ends_low.any():
         warn(
             f"The humidity of these fields ends as low as {pressure[ends_low].max():g} hPa, so P.835 Annex 1 supplies "
