@@ -13,7 +13,6 @@ import xarray as xr
 
 import ituatmos as ia
 
-NOT_YET_COVERED = ["refractivity_profile"]
 OPTIONAL_PACKAGES = {"astropy", "cfgrib", "dask", "eccodes", "matplotlib", "mpl_toolkits", "pint", "pycraf", "zarr"}
 
 
@@ -30,7 +29,7 @@ def public_functions():
 
 
 FUNCTIONS = public_functions()
-every_function = pytest.mark.parametrize("name", [name for name in FUNCTIONS if name not in NOT_YET_COVERED])
+every_function = pytest.mark.parametrize("name", FUNCTIONS)
 
 
 def sections(function):

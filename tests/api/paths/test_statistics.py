@@ -53,7 +53,7 @@ class TestOnSyntheticMaps:
         one = ia.exceeded_attenuation(10, 5, 30, 10, 1.5, altitude=1).attenuation
         assert found.attenuation.sel(percent=1.5, frequency=30, elevation=10)[1] == approx(one.item(), rel=1e-12)
         own = xr.DataArray([1.5, 2], {"site": ["a", "b"]})
-        paired = ia.exceeded_attenuation(own * 0 + 10, 5, 30, 20 * own - 20, own, altitude=1).attenuation
+        paired = ia.exceeded_attenuation(xr.full_like(own, 10), 5, 30, 20 * own - 20, own, altitude=1).attenuation
         assert (paired.dims, paired.sel(site="a")) == (("site",), approx(one.item(), rel=1e-12))
 
     def test_a_month_has_its_own_maps(self):
@@ -201,10 +201,12 @@ class TestWorkbook:
 def test_the_ground_follows_its_files(tmp_path, synthetic_climate_dir):
     folder = shutil.copytree(synthetic_climate_dir / "topography", tmp_path / "topography")
     lat = np.linspace(-60, 60, 20_000)
-    assert ia.ground_altitude(lat, 0 * lat, path=folder).values == approx(writers.synthetic_terrain(lat) / 1000)
+    assert ia.ground_altitude(lat, np.zeros_like(lat), path=folder).values == approx(
+        writers.synthetic_terrain(lat) / 1000
+    )
     (file,) = folder.glob("*.npz")
     file.write_bytes(writers.npz_bytes(np.full((2164, 4324), 250, np.int16), "arr_0"))
-    assert ia.ground_altitude(lat, 0 * lat, path=folder).values == approx(0.25)
+    assert ia.ground_altitude(lat, np.zeros_like(lat), path=folder).values == approx(0.25)
 
 
 def test_relative_humidity_in_the_place_of_vapour_density_is_doubted(synthetic_cache):
