@@ -16,6 +16,8 @@ from ituatmos.standards.p676.absorption_table import TabledAir
 from ituatmos.standards.p676.layers import TOP
 
 FREQUENCIES_PER_BLOCK = 256
+_FREQUENCIES_PER_SUM = 128
+"""With more, one path's temporaries would each come from the system anew."""
 VALUES_PER_STEP = 48_000
 """Enough that threads seldom wait for the interpreter, and few enough to stay near the core."""
 _VALUES_PER_EMISSION = 2**18
@@ -99,7 +101,7 @@ def sums_along(
             both = specific[0] + specific[1] if table is None else table.specific(frequency[band])
             sums.emission[..., band] = np.moveaxis(_emitted(air, frequency[band], both, lengths, emission), -1, 0)
 
-    in_threads(absorb, blocks(frequency.size, FREQUENCIES_PER_BLOCK), workers)
+    in_threads(absorb, blocks(frequency.size, FREQUENCIES_PER_BLOCK if tabled else _FREQUENCIES_PER_SUM), workers)
     return sums, trapped
 
 

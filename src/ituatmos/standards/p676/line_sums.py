@@ -22,11 +22,24 @@ _EXPONENTS, _EXPONENT_OF = np.unique(WATER_VAPOUR[:, 4], return_inverse=True)
 """The lines share fewer than half as many values of b4."""
 
 
-def _scratch(lines: int, points: int, dtype: Any) -> Iterator[tuple[slice, Floats]]:
-    """Four arrays of (line, point) for each block of points. Fresh ones would each come from the system anew."""
-    memory = np.empty(4 * lines * min(points, _POINTS_PER_BLOCK), dtype)
+def _scratch(lines: int, points: int, frequencies: int, dtype: Any) -> Iterator[tuple[slice, Floats]]:
+    """For each block of points, two arrays of (line, point), and two more for each frequency of a step.
+
+    Fresh ones would each come from the system anew. With few points a step takes several frequencies, so that
+    its calls are long enough for threads to work side by side.
+    """
+    arrays = 2 + 2 * max(min(_POINTS_PER_BLOCK // max(points, 1), frequencies), 1)
+    memory = np.empty(arrays * lines * min(points, _POINTS_PER_BLOCK), dtype)
     for block in blocks(points, _POINTS_PER_BLOCK):
-        yield block, memory[: 4 * lines * (block.stop - block.start)].reshape(4, lines, -1)
+        yield block, memory[: arrays * lines * (block.stop - block.start)].reshape(arrays, lines, -1)
+
+
+def _steps(terms: Floats, scratch: Floats) -> Iterator[tuple[slice, Floats, Floats]]:
+    """Some frequencies, their terms, and room for (frequency, side, line, point)."""
+    room = scratch[2:].reshape(-1, 2, *scratch.shape[1:])
+    for rows in blocks(len(terms), len(room)):
+        stop_if_abandoned()
+        yield rows, terms[rows], room[: rows.stop - rows.start]
 
 
 def _by_frequency(
@@ -59,17 +72,16 @@ def _oxygen_lines(frequency: Floats, dry: Floats, vapour: Floats, theta: Floats)
     collisions = (dry * cooling + 1.1 * vapour * theta) ** 2
 
     sums = np.empty((3, len(frequency), theta.size), dtype)
-    for block, scratch in _scratch(len(OXYGEN), theta.size, dtype):
-        strength, width, share = scratch[0], scratch[1], scratch[2:]
+    for block, scratch in _scratch(len(OXYGEN), theta.size, len(frequency), dtype):
+        strength, width = scratch[:2]
         np.exp2(np.multiply(energy, warmth[block], out=strength), out=strength)
         np.sqrt(np.add(zeeman, collisions[block], out=width), out=width)
         width *= weight
-        for row, term in enumerate(terms(block)):
-            stop_if_abandoned()
-            np.divide(strength, np.add(term[0], collisions[block], out=share), out=share)
+        for rows, term, share in _steps(terms(block), scratch):
+            np.divide(strength, np.add(term[:, 0], collisions[block], out=share), out=share)
             # Not matmul, which would start the BLAS library's threads under our own.
-            np.einsum("lp,slp->p", width, share, out=sums[0, row, block])
-            np.einsum("kslp,slp->kp", term[1:], share, out=sums[1:, row, block])
+            np.einsum("lp,fslp->fp", width, share, out=sums[0, rows, block])
+            np.einsum("fkslp,fslp->kfp", term[:, 1:], share, out=sums[1:, rows, block])
     mixing = 1e-4 * (dry + vapour) * cooling
     return dry * theta**3 * (sums[0] - mixing * (sums[1] + theta * sums[2]))
 
@@ -84,8 +96,8 @@ def _vapour_lines(frequency: Floats, dry: Floats, vapour: Floats, theta: Floats)
     log_theta, inverse, warmth = np.log2(theta), 1 / theta, 1 - theta
 
     sums = np.empty((len(frequency), theta.size), dtype)
-    for block, scratch in _scratch(len(WATER_VAPOUR), theta.size, dtype):
-        strength, width, term, share = scratch[0], scratch[1], scratch[2], scratch[2:]
+    for block, scratch in _scratch(len(WATER_VAPOUR), theta.size, len(frequency), dtype):
+        strength, width, term = scratch[:3]
         by_air = np.multiply(b4, log_theta[block], out=term[: b4.size])
         np.multiply(np.exp2(by_air, out=by_air), dry[block], out=by_air)
         np.exp2(np.multiply(b6, log_theta[block], out=width), out=width)
@@ -100,10 +112,9 @@ def _vapour_lines(frequency: Floats, dry: Floats, vapour: Floats, theta: Floats)
         np.exp2(np.multiply(energy, warmth[block], out=strength), out=strength)
         strength *= width
         width_squared = np.square(width, out=width)
-        for row, squared in enumerate(detunings_squared(block)):
-            stop_if_abandoned()
+        for rows, squared, share in _steps(detunings_squared(block), scratch):
             np.divide(strength, np.add(squared, width_squared, out=share), out=share)
-            np.einsum("lp,slp->p", weight, share, out=sums[row, block])
+            np.einsum("lp,fslp->fp", weight, share, out=sums[rows, block])
     return vapour * theta**3.5 * sums
 
 
