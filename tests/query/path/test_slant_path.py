@@ -177,6 +177,16 @@ class TestFast:
         )
         assert_fast_is_within_a_thousandth(column, start=[7.9, 8, 8.1])
 
+    @pytest.mark.parametrize("end", [6, None])
+    def test_above_an_ascent_that_ends_in_cloud(self, end):
+        column = ia.sounding(
+            altitude=[0, 1.5, 3.45],
+            pressure=[1005, 848, 670],
+            temperature=[301, 293, 283],
+            relative_humidity=[90, 95, 95],
+        )
+        assert_fast_is_within_a_thousandth(column, start=np.arange(2.5, 4.5, 0.1), end=end)
+
     @pytest.mark.filterwarnings("ignore:.*above the ground:ituatmos.DataWarning")
     def test_every_real_profile(self, real_stations):
         assert_fast_is_within_a_thousandth(real_stations)

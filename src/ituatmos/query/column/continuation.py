@@ -13,6 +13,9 @@ from ituatmos.query.column.column_inputs import ColumnBlock, knows_season
 from ituatmos.standards.p835 import annex1
 
 _FADING_HEIGHT = 5.0
+_MOIST = 1.0
+"""g/m³. In moister air much of the absorption goes as the square of the vapour, and so falls twice as fast."""
+_CUTS_ABOVE_MOIST_TOP = np.array([0.5, 1, 1.5, 2.25, 3])
 
 
 @dataclass(frozen=True)
@@ -56,6 +59,7 @@ class AirAbove:
         self._pressure_top, self._temperature_top = data.pressure.top, data.temperature.top
         self.air_top = np.minimum(self._pressure_top, self._temperature_top)
         self.vapour_top = np.where(np.isnan(data.vapour.top), -np.inf, data.vapour.top)
+        self._ends_moist = data.vapour.top_value > _MOIST
         self.lowest_top = np.minimum(self.air_top, self.vapour_top)
         self.exists = ~np.isnan(weights).any(axis=1)
 
@@ -114,6 +118,9 @@ class AirAbove:
         pieces = np.clip(np.ceil(2 * fall), 1, 16)[:, None]
         shares = np.arange(1, pieces.max()) / pieces
         cuts = self.vapour_top[:, None] - _FADING_HEIGHT * np.log(np.where(shares < 1, shares, np.nan))
+        if self._ends_moist.any():
+            moist_top = np.where(self._ends_moist, self.vapour_top, np.nan)
+            cuts = np.hstack([cuts, moist_top[:, None] + _CUTS_ABOVE_MOIST_TOP])
         formulas = annex1.joints(self._weights)
         return np.hstack([cuts, np.where(formulas > self.lowest_top[:, None], formulas, np.nan)])
 
