@@ -66,6 +66,8 @@ def test_importing_loads_nothing_heavy_and_touches_no_cache(cache_dir):
         "tqdm",
         "dask",
         "filelock",
+        "numpy.polynomial",
+        "ituatmos.readers.site_list",
         "scipy",
     }
     assert not any(cache_dir.iterdir())

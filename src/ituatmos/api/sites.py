@@ -11,7 +11,6 @@ from ituatmos.api.ground import known_terrain
 from ituatmos.core import schema
 from ituatmos.core.errors import warn
 from ituatmos.core.types import PathLike
-from ituatmos.readers.site_list import read_site_list
 
 _LIKELIER_METRES = 5.0
 """Few stations stand at 5 to 9 km, and many at 5 to 9 m."""
@@ -56,6 +55,8 @@ def read_sites(path: PathLike) -> xr.Dataset:
 
 def read_site_columns(path: PathLike, *, altitude: bool, elevation: bool) -> xr.Dataset:
     """As `read_sites`, but a height or look angle that is not asked for is NaN, and its column is not minded."""
+    from ituatmos.readers.site_list import read_site_list  # Few users need it, and it is slow to import.
+
     found = read_site_list(Path(path).expanduser(), altitude=altitude, elevation=elevation)
     heights = schema.variable("surface_altitude", "site", found.dataset["altitude"].values)
     sites = found.dataset.assign(surface_altitude=heights)[["lat", "lon", "surface_altitude", "elevation"]]

@@ -11,7 +11,6 @@ import itertools
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
-from numpy.polynomial import chebyshev
 from numpy.typing import NDArray
 
 from ituatmos.core.types import Floats, Indices, Mask
@@ -37,15 +36,16 @@ class _Polynomial(NamedTuple):
     def terms(self, values: Floats) -> Singles:
         """On a new first axis."""
         scaled = (2 * (values - self.low) / (self.high - self.low) - 1).astype(np.float32)
-        return np.moveaxis(chebyshev.chebvander(scaled, self.size - 1), -1, 0).astype(np.float32, copy=False)
+        terms = np.polynomial.chebyshev.chebvander(scaled, self.size - 1)
+        return np.moveaxis(terms, -1, 0).astype(np.float32, copy=False)
 
     def nodes(self) -> Floats:
         """They include the ends, so that dry air is met exactly."""
-        return np.interp(chebyshev.chebpts2(self.size), (-1, 1), (self.low, self.high))
+        return np.interp(np.polynomial.chebyshev.chebpts2(self.size), (-1, 1), (self.low, self.high))
 
     def fitting(self) -> Floats:
         """The matrix that turns values at the nodes into coefficients."""
-        at_nodes = chebyshev.chebvander(chebyshev.chebpts2(self.size), self.size - 1)
+        at_nodes = np.polynomial.chebyshev.chebvander(np.polynomial.chebyshev.chebpts2(self.size), self.size - 1)
         return np.asarray(np.linalg.inv(at_nodes), np.float64)
 
 
