@@ -44,6 +44,11 @@ TABLES = (
     f"exceedance --sites sites.csv --percent 1 {PATH}",
     f"exceedance --lat 45 --lon 9 --percent 1 --month 3 {PATH}",
     "point surface-climate --lat 45 --lon 9 --percent 1",
+    "profile local --lat 45 --lon 9 --altitude 2",
+    f"attenuation --sites sites.csv --availability 99 --brightness {PATH}",
+    f"exceedance --sites sites.csv --availability 99 --brightness {PATH}",
+    "delay --lat 45 --lon 9 --elevation 5 30",
+    "terrestrial --sites sites.csv --frequency 80 --length 10 --availability 99",
 )
 FILES = {
     "era15-sample.nc": "convert era15-sample",
@@ -51,6 +56,8 @@ FILES = {
     "profile.nc": "profile dst-std-sample --altitude 0:30:1",
     "attenuation.nc": f"attenuation era15-sample {PATH}",
     "exceedance.nc": f"exceedance --lat 45 --lon 9 --percent 1 {PATH}",
+    "local.nc": "profile local --sites sites.csv --altitude 0:30:1",
+    "terrestrial.nc": "terrestrial --lat 45 --lon 9 --frequency 80 --length 10",
     "gis.nc": "convert ducts --path . --layout gis",
 }
 
