@@ -73,8 +73,8 @@ def growing(folders: Folders) -> Iterator[tuple[str, Callable[[Any], Any], Any, 
 
 
 def _noisy_column(levels: int) -> Any:
-    """SYNTHETIC air with a duct every few levels."""
-    air = ia.reference_atmosphere(np.linspace(0, 10, levels))
+    """SYNTHETIC air with a duct at every third level. Higher up, it would be too dry for that at wide steps."""
+    air = ia.reference_atmosphere(np.linspace(0, 2, levels))
     return air.assign(vapour_density=air.vapour_density * np.random.default_rng(453).uniform(0.9, 1.1, levels))
 
 
