@@ -92,7 +92,7 @@ def delay_from(air: Air, link: Link) -> xr.Dataset:
 
 def _is_in_range_of_annex_2(sites: Sites, link: Link) -> bool:
     to_space = link.end is None and not isinstance(link.start, float)
-    return to_space and np.max(link.frequency or 0) <= 350 and float(np.min(sites.elevation)) >= 5
+    return to_space and float(np.max(link.frequency or 0)) <= 350 and float(np.min(sites.elevation)) >= 5
 
 
 def _model_of(air: Air) -> str | None:

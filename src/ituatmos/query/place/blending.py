@@ -62,7 +62,7 @@ def _corners(table: Any, brackets: list[Bracket]) -> Any:
         offsets = (bracket.nodes * math.prod(grid[axis + 1 :]) for axis, bracket in enumerate(brackets))
         return table.reshape(math.prod(grid), *rest).take(combinations(np.add, offsets), axis=0, mode="clip")
     nodes = [
-        np.expand_dims(bracket.nodes, [other for other in range(depth) if other != axis])
+        np.expand_dims(bracket.nodes, tuple(other for other in range(depth) if other != axis))
         for axis, bracket in enumerate(brackets)
     ]
     corners = table[tuple(nodes)]
