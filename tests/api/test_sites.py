@@ -17,7 +17,7 @@ def test_a_list_is_four_variables_along_site(tmp_path):
     assert list(sites.data_vars) == ["lat", "lon", "surface_altitude", "elevation"]
     assert list(sites.coords) == ["site"]
     assert sites.site.values.tolist() == ["A", "B"]
-    assert sites.to_array().values == approx(np.array([[1, 3], [2, 4], [0.3, np.nan], [np.nan, 25]]), nan_ok=True)
+    assert sites.to_dataarray().values == approx(np.array([[1, 3], [2, 4], [0.3, np.nan], [np.nan, 25]]), nan_ok=True)
     assert sites.surface_altitude.attrs["units"] == "km"
 
 
@@ -30,7 +30,7 @@ def test_the_look_angles_go_into_a_path(tmp_path):
 def test_a_column_that_is_not_used_is_not_minded(tmp_path):
     path = written(tmp_path, "lat,lon,antenna height,look angle\n1,2,30,south")
     sites = read_site_columns(path, altitude=False, elevation=False)
-    assert sites.to_array().values.ravel() == approx([1, 2, np.nan, np.nan], nan_ok=True)
+    assert sites.to_dataarray().values.ravel() == approx([1, 2, np.nan, np.nan], nan_ok=True)
     with pytest.raises(ia.FormatError, match="antenna height"):
         read_sites(path)
 

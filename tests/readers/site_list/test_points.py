@@ -184,4 +184,4 @@ def test_mutated_files_end_in_a_result_or_a_format_error(read, case, place, remo
         warnings.simplefilter("ignore", ia.DataWarning)
         sites = read(data[:at] + inserted + data[at + removed :])
         assert (abs(sites.lat) <= 90).all()
-        assert not np.isinf(sites.to_array()).any()
+        assert not np.isinf(sites.to_dataarray()).any()

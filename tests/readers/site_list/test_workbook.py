@@ -166,7 +166,7 @@ def test_a_cell_that_is_merged_down_holds_for_its_rows(read):
 def test_a_merged_site_with_two_look_angles(read):
     rows = [["name", "lat", "lon", "look angle"], ["A", 1, 2, 10], [None, None, None, 40]]
     sites = read(workbook(*rows, merged=["A2:A3", "B2:B3", "C2:C3"]))
-    assert sites[["lat", "lon", "elevation"]].to_array().values.tolist() == [[1, 1], [2, 2], [10, 40]]
+    assert sites[["lat", "lon", "elevation"]].to_dataarray().values.tolist() == [[1, 1], [2, 2], [10, 40]]
 
 
 def test_three_decimals_in_a_number_cell_are_no_thousands(read):
