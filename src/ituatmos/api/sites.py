@@ -55,7 +55,7 @@ def read_sites(path: PathLike) -> xr.Dataset:
 
 def read_site_columns(path: PathLike, *, altitude: bool, elevation: bool) -> xr.Dataset:
     """As `read_sites`, but a height or look angle that is not asked for is NaN, and its column is not minded."""
-    from ituatmos.readers.site_list import read_site_list  # Few users need it, and it is slow to import.
+    from ituatmos.readers.site_list import read_site_list  # It would slow every import of the package.
 
     found = read_site_list(Path(path).expanduser(), altitude=altitude, elevation=elevation)
     heights = schema.variable("surface_altitude", "site", found.dataset["altitude"].values)
